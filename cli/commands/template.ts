@@ -1,0 +1,9 @@
+import { loadConfig } from '../../shared/config.ts';
+import type { Kind } from '../../shared/orders/order.ts';
+import { template } from '../../shared/orders/template.ts';
+import { EXIT } from '../exit.ts';
+
+export default function printTemplate(kind: Kind, options: { config?: string }): number {
+  process.stdout.write(template(kind, loadConfig(options.config).accounts[0]));
+  return EXIT.success;
+}

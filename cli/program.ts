@@ -1,0 +1,103 @@
+import { Argument, Command, Option } from 'commander';
+import manifest from '../package.json' with { type: 'json' };
+import { CONFIG_FILE } from '../shared/config.ts';
+import { kindSchema } from '../shared/orders/order.ts';
+
+/** Loads a command only when it is called: `check` should not wait for the AWS SDK. */
+function lazily<Args extends unknown[]>(
+  load: () => Promise<{ default: (...args: Args) => Promise<number> | number }>,
+): (...args: Args) => Promise<void> {
+  return async (...args) => {
+    process.exitCode = await (await load()).default(...args);
+  };
+}
+
+export function buildProgram(): Command {
+  const program = new Command('cj-drop')
+    .description('Gets CSV files of orders, restatements and cancellations to CJ, and says what became of every row.')
+    .version(manifest.version)
+    .option('--config <file>', `the config file (default: ${CONFIG_FILE}, if it is here)`)
+    .addHelpText(
+      'after',
+      '\nExit status: 0 for success, 1 when something needs a person, 2 for a wrong call or config.',
+    )
+    .configureHelp({ showGlobalOptions: true })
+    .showHelpAfterError('Add --help to see how to call it.')
+    .exitOverride()
+    .hook('preAction', (root, command) => {
+      command.setOptionValue('config', root.opts().config);
+    });
+
+  const command = (usage: string, description: string, example: string): Command =>
+    program.command(usage).description(description).addHelpText('after', `\nExample:\n  cj-drop ${example}`);
+  const takingFiles = (base: Command): Command =>
+    base
+      .addOption(
+        new Option('--kind <kind>', 'what the file holds, if its columns cannot tell').choices(kindSchema.options),
+      )
+      .option('--partner <name>', "treat the file as that partner's");
+  const onStack = (usage: string, description: string, example: string): Command =>
+    command(usage, description, example)
+      .option('--stack <name>', 'the CloudFormation stack', 'CjDrop')
+      .option('--profile <name>', 'the AWS profile (default: AWS_PROFILE)')
+      .option('--region <name>', "the AWS region (default: AWS_REGION, or the profile's)")
+      .option('--json', 'print JSON');
+
+  program.commandsGroup('With no AWS account:');
+  takingFiles(command('check <file>', 'Validate a file, with no AWS and no network.', 'check orders.csv'))
+    .option('--json', 'print the summary as JSON')
+    .option('--orders <out>', 'write what CJ would get, one JSON object a line ("-" for standard output)')
+    .action(lazily(() => import('./commands/check.ts')));
+  takingFiles(command('run <files...>', 'Run the whole pipeline on local emulators.', 'run orders.csv returns.csv'))
+    .option('--out <dir>', 'where to copy the reports', 'reports')
+    .option('--together', 'drop all files at once, not each when the one before has settled')
+    .option('--json', 'print an array of the final summaries')
+    .option('--tracking-url <url>', 'a Tracking API in place of the simulator; the token is CJ_TOKEN')
+    .option('--commissions-url <url>', 'a Commission Detail API in place of the simulator')
+    .action(lazily(() => import('./commands/run.ts')));
+  command('template', 'Print a file to start from.', 'template orders > orders.csv')
+    .addArgument(new Argument('<kind>', 'the kind of file').choices(kindSchema.options))
+    .action(lazily(() => import('./commands/template.ts')));
+
+  program.commandsGroup('On a deployed stack:');
+  takingFiles(onStack('send <file>', 'Upload a file to the inbox.', 'send orders.csv --wait'))
+    .option('--wait', 'wait until the file has been submitted to CJ, and print the result')
+    .option('--timeout <minutes>', 'how long to wait', '90')
+    .action(lazily(() => import('./commands/send.ts')));
+  onStack('status [run]', 'List recent runs, or show one. The start of a run id will do.', 'status 3f9a1c2e')
+    .option('--limit <count>', 'how many runs to list', '20')
+    .action(lazily(() => import('./commands/status.ts')));
+  onStack('report <run>', "Download a run's report files.", 'report 3f9a1c2e')
+    .option('--out <dir>', 'where to put them', 'reports')
+    .action(lazily(() => import('./commands/report.ts')));
+  onStack('order <order-id>', 'Say what was sent for an order, when, and with what result.', 'order A-1001').action(
+    lazily(() => import('./commands/order.ts')),
+  );
+  onStack('retry <run>', 'Send the rows that a run left unsent.', 'retry 3f9a1c2e').action(
+    lazily(() => import('./commands/retry.ts')),
+  );
+  onStack('redrive', 'Return dead letters to their queues.', 'redrive').action(
+    lazily(() => import('./commands/redrive.ts')),
+  );
+
+  program.commandsGroup("On CJ, with the token from CJ_TOKEN or else the stack's secret:");
+  onStack('doctor', "Check the config, the token and each account. Never posts to CJ's live endpoint.", 'doctor')
+    .option('--tracking-url <url>', 'another Tracking API; /graphql is replaced with /graphqltest')
+    .option('--commissions-url <url>', 'another Commission Detail API')
+    .action(lazily(() => import('./commands/doctor.ts')));
+  onStack(
+    'commissions',
+    "Stream Commission Detail's records as CSV or JSON lines.",
+    'commissions --since 2026-03-01 --net',
+  )
+    .requiredOption('--since <date>', 'the first posting date, like 2026-03-01 or 2026-03-01T12:00:00Z')
+    .option('--before <date>', 'the posting date to stop at (default: now)')
+    .option('--advertiser <cid>', "an advertiser's company id (default: those of the config's accounts)")
+    .addOption(
+      new Option('--publisher <cid>', "ask as a publisher, with the publisher's company id").conflicts('advertiser'),
+    )
+    .option('--net', 'one line for each order, with its corrections netted')
+    .option('--commissions-url <url>', 'another Commission Detail API')
+    .action(lazily(() => import('./commands/commissions.ts')));
+  return program;
+}

@@ -1,0 +1,77 @@
+import { once } from 'node:events';
+import { styleText } from 'node:util';
+import type { Summary } from '../shared/reports/summary.ts';
+import { describeCounts, problemGroups, verdict } from '../shared/reports/verdict.ts';
+import { formatCount, printable } from '../shared/text.ts';
+
+type Stream = NodeJS.WriteStream;
+type Style = Parameters<typeof styleText>[0];
+
+const STATUS_STYLES: Record<Summary['status'], Style> = {
+  success: 'green',
+  'partial-failure': 'yellow',
+  failure: 'red',
+};
+
+/** Writes data to standard output, no faster than it is read. */
+export async function emit(data: string | Uint8Array): Promise<void> {
+  if (!process.stdout.write(data)) await once(process.stdout, 'drain');
+}
+
+/** JSON leaves some control characters bare. Escaped, they parse the same and cannot act on a terminal. */
+export function toJson(value: unknown, indent?: number): string {
+  return `${JSON.stringify(value, null, indent).replace(/[^\n\x20-\x7e]+/g, printable)}\n`;
+}
+
+export function printJson(value: unknown): void {
+  process.stdout.write(toJson(value, 2));
+}
+
+/** Prints lines for a person. Any of them may hold someone else's text. */
+export function printLines(lines: string[], stream: Stream = process.stdout): void {
+  stream.write(lines.map((line) => `${printable(line)}\n`).join(''));
+}
+
+export function printTable(rows: string[][]): void {
+  const cells = rows.map((row) => row.map(printable));
+  const width = (column: number): number => Math.max(...cells.map((row) => row[column]?.length ?? 0));
+  printLines(
+    cells.map((row) =>
+      row
+        .map((cell, column) => cell.padEnd(width(column)))
+        .join('  ')
+        .trimEnd(),
+    ),
+  );
+}
+
+/** The verdict, and then the problems by cause with a few lines of each. */
+export function printSummary(
+  summary: Summary,
+  { stream = process.stdout, linesPerCause = 3 }: PrintOptions = {},
+): void {
+  const paint = (style: Style, text: string): string =>
+    stream.isTTY && stream.hasColors() ? styleText(style, printable(text)) : printable(text);
+  const about = [
+    summary.kind,
+    summary.mode === 'test' && !summary.counts.valid && summary.counts.submitted ? 'test mode' : '',
+    describeCounts(summary),
+  ];
+  const lines = [
+    `${paint('bold', summary.file)}: ${paint(STATUS_STYLES[summary.status], summary.status)}`,
+    `  ${verdict(summary)}${summary.rows > 0 ? ` (${about.filter(Boolean).join('; ')})` : ''}`,
+  ];
+  for (const { severity, code, title, count, problems } of problemGroups(summary)) {
+    const label = paint(severity === 'error' ? 'red' : 'yellow', `${severity} ${code}`);
+    const shown = problems.slice(0, linesPerCause);
+    lines.push(`  ${label}${count > 1 ? ` ×${formatCount(count)}` : ''}: ${title}`);
+    lines.push(...shown.map(({ message }) => `    ${printable(message)}`));
+    if (count > shown.length) lines.push(paint('dim', `    … and ${formatCount(count - shown.length)} more`));
+  }
+  stream.write(`${lines.join('\n')}\n`);
+}
+
+interface PrintOptions {
+  stream?: Stream;
+  linesPerCause?: number;
+}

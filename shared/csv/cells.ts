@@ -1,0 +1,43 @@
+import Papa from 'papaparse';
+
+/** What a spreadsheet would run. Leading apostrophes are included so that guarding can be undone exactly. */
+const FORMULA = /^(?:['\s]*[=+\-@＝＋－＠]|[\t\r])/;
+/** What a spreadsheet would rewrite on opening: leading zeros, long numbers, 12E3 and 3-15. */
+const FRAGILE = /^'*(?:0\d+|\d{12,}|\d+[Ee]\d+|\d{1,4}-\d{1,4})$/;
+const FORMULA_OR_FRAGILE = new RegExp(`${FORMULA.source}|${FRAGILE.source}`);
+
+const SPACE = 32;
+const APOSTROPHE = 39;
+const EQUALS = 61;
+const TILDE = 126;
+
+/** Splits whole, well-formed records. papaparse is told everything, so it guesses nothing. */
+export function splitRecords(records: string[], separator: string): string[][] {
+  return Papa.parse<string[]>(`${records.join('\n')}\n`, { delimiter: separator, newline: '\n', header: false }).data;
+}
+
+/** A cell's value: without padding, and without the marks that keep a spreadsheet from altering it. */
+export function cellValue(cell: string): string {
+  if (cell === '') return cell;
+  const first = cell.charCodeAt(0);
+  const last = cell.charCodeAt(cell.length - 1);
+  const bare = first > SPACE && first <= TILDE && last > SPACE && last <= TILDE;
+  if (bare && first !== APOSTROPHE && first !== EQUALS) return cell;
+
+  // Fixed-width exports pad with NULs, and text copied from a web page brings zero-width spaces.
+  const text = cell
+    .replaceAll('\0', '')
+    .replace(/^\u200b|\u200b$/g, '')
+    .trim();
+  if (text.startsWith("'") && FORMULA_OR_FRAGILE.test(text.slice(1))) return text.slice(1);
+  return /^="([^"]*)"$/.exec(text)?.[1]?.trim() ?? text;
+}
+
+/**
+ * CSV lines in which no cell runs as a formula. With `forEditing`, ids also survive being opened and saved in a
+ * spreadsheet. `cellValue` undoes both guards.
+ */
+export function toCsv(rows: unknown[][], { forEditing = false } = {}): string {
+  if (rows.length === 0) return '';
+  return `${Papa.unparse(rows, { newline: '\r\n', escapeFormulae: forEditing ? FORMULA_OR_FRAGILE : FORMULA })}\r\n`;
+}

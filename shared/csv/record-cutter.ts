@@ -1,0 +1,143 @@
+import { cellValue, splitRecords } from './cells.ts';
+import { afterLineEnd, endOfLine, MAX_ROW_BYTES, scanRecord, splitLines } from './scan-record.ts';
+
+/** How much of an over-long row is kept to show. */
+const KEPT_CHARS = 1000;
+
+export type RecordFault = 'unclosed-quote' | 'text-after-quote' | 'line-break' | 'too-long';
+
+export interface CsvRecord {
+  /** The line that it starts on. */
+  line: number;
+  /** As the file has it. */
+  text: string;
+  /** Empty when there is a fault. */
+  cells: string[];
+  fault: RecordFault | undefined;
+  spansLines: boolean;
+  /** False for a last row with no line end after it. */
+  ended: boolean;
+}
+
+export interface CutterOptions {
+  separator: string;
+  firstLine: number;
+  /** The most cells that a record of several lines may have. */
+  maxCells: number;
+  /** Whether well-quoted lines are really one record. If not, the first is a fault and the others are read anew. */
+  isOneRecord(cells: string[], lines: string[]): boolean;
+}
+
+/**
+ * Cuts text into records, wherever its pieces happen to end. A damaged record costs one line, and memory stays near
+ * the row limit. papaparse gets only whole, well-formed records: on a raw stream it merges and swallows rows.
+ */
+export class RecordCutter {
+  readonly #options: CutterOptions;
+  #line: number;
+  /** Whole lines that are not cut yet, because a quote in them is open. */
+  #lines = '';
+  /** A line whose end has not come. */
+  #partial = '';
+  /** A carriage return that may be half of a CRLF. */
+  #heldReturn = '';
+  /** An open quote is scanned again only when the text has doubled, which keeps the time linear. */
+  #awaitedLength = 0;
+
+  constructor(options: CutterOptions) {
+    this.#options = options;
+    this.#line = options.firstLine;
+  }
+
+  push(piece: string): CsvRecord[] {
+    const joined = this.#heldReturn + piece;
+    this.#heldReturn = joined.endsWith('\r') ? '\r' : '';
+    const text = this.#heldReturn ? joined.slice(0, -1) : joined;
+
+    let cut = text.length;
+    while (cut > 0 && text[cut - 1] !== '\n' && text[cut - 1] !== '\r') cut -= 1;
+    if (cut === 0) {
+      if (this.#partial.length <= MAX_ROW_BYTES) this.#partial += text;
+      return [];
+    }
+    this.#lines += this.#partial + text.slice(0, cut);
+    this.#partial = text.slice(cut);
+    return this.#lines.length < this.#awaitedLength ? [] : this.#cut(false);
+  }
+
+  end(): CsvRecord[] {
+    this.#lines += this.#partial + this.#heldReturn;
+    return this.#cut(true);
+  }
+
+  #cut(atEnd: boolean): CsvRecord[] {
+    const text = this.#lines;
+    const records: CsvRecord[] = [];
+    const wellFormed: string[] = [];
+    let start = 0;
+    let nextQuote = text.indexOf('"');
+
+    while (start < text.length) {
+      if (nextQuote >= 0 && nextQuote < start) nextQuote = text.indexOf('"', start);
+      const lineEnd = endOfLine(text, start);
+      if (lineEnd === start) {
+        this.#line += 1;
+        start = afterLineEnd(text, lineEnd);
+        continue;
+      }
+      const piece = this.#pieceAt(text, start, lineEnd, nextQuote >= 0 && nextQuote < lineEnd, atEnd);
+      if (!piece) break;
+      if (!piece.fault) wellFormed.push(piece.tidy);
+      records.push({
+        line: this.#line,
+        text: text.slice(start, piece.fault === 'too-long' ? start + KEPT_CHARS : piece.end),
+        cells: [],
+        fault: piece.fault,
+        spansLines: piece.lines > 1,
+        ended: piece.end < text.length,
+      });
+      this.#line += piece.lines;
+      start = afterLineEnd(text, piece.end);
+    }
+    this.#lines = text.slice(start);
+    this.#awaitedLength = 2 * this.#lines.length;
+
+    const split = splitRecords(wellFormed, this.#options.separator).values();
+    for (const record of records) {
+      if (!record.fault) record.cells = (split.next().value ?? []).map(cellValue);
+    }
+    return records;
+  }
+
+  /** The record that starts here, or nothing if only more text can tell. */
+  #pieceAt(text: string, start: number, lineEnd: number, hasQuote: boolean, atEnd: boolean): Piece | undefined {
+    const line = text.slice(start, lineEnd);
+    const oneLine = (fault?: RecordFault): Piece => ({ end: lineEnd, lines: 1, tidy: line, fault });
+    if (isTooLong(line)) return oneLine('too-long');
+    if (!hasQuote) return oneLine();
+
+    const { separator, maxCells, isOneRecord } = this.#options;
+    const scan = scanRecord(text, start, separator, maxCells);
+    if (scan.state === 'open') return atEnd ? oneLine('unclosed-quote') : undefined;
+    if (scan.state === 'broken') return oneLine(scan.at < lineEnd ? 'text-after-quote' : 'unclosed-quote');
+    if (scan.end === lineEnd) return { end: lineEnd, lines: 1, tidy: scan.tidy, fault: undefined };
+
+    if (isTooLong(scan.tidy)) return oneLine('unclosed-quote');
+    const lines = splitLines(scan.tidy);
+    const [cells = []] = splitRecords([scan.tidy], separator);
+    if (!isOneRecord(cells.map(cellValue), lines)) return oneLine('line-break');
+    return { end: scan.end, lines: lines.length, tidy: lines.join('\n'), fault: undefined };
+  }
+}
+
+interface Piece {
+  end: number;
+  lines: number;
+  tidy: string;
+  fault: RecordFault | undefined;
+}
+
+function isTooLong(text: string): boolean {
+  // A UTF-16 unit is at most 3 bytes of UTF-8, so short text needs no measuring.
+  return text.length > MAX_ROW_BYTES / 3 && Buffer.byteLength(text) > MAX_ROW_BYTES;
+}

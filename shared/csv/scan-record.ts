@@ -1,0 +1,84 @@
+export const MAX_ROW_BYTES = 2 ** 20;
+
+const QUOTE = 34;
+const LF = 10;
+const CR = 13;
+
+export type Scan =
+  /** `tidy` is the record without padding around quoted cells, which papaparse would take for text. */
+  | { state: 'whole'; end: number; tidy: string }
+  /** The text ends inside a quoted cell. */
+  | { state: 'open' }
+  | { state: 'broken'; at: number };
+
+/**
+ * Finds where the record at `start` ends, by RFC 4180. Only a quote at the start of a cell opens one.
+ * The scan gives up past `maxCells` cells or the row limit, so that a stray quote never costs a pass over the file.
+ */
+export function scanRecord(text: string, start: number, separator: string, maxCells: number): Scan {
+  const separatorCode = separator.charCodeAt(0);
+  const limit = start + MAX_ROW_BYTES;
+  let tidy = '';
+  let copied = start;
+  let spansLines = false;
+  const firstLineEnd = endOfLine(text, start);
+
+  const endsCell = (at: number): boolean => {
+    const code = text.charCodeAt(at);
+    return code === separatorCode || code === LF || code === CR || at >= text.length;
+  };
+  const skipPadding = (from: number): number => {
+    let at = from;
+    while (!endsCell(at) && isPadding(text.charCodeAt(at))) at += 1;
+    return at;
+  };
+  const drop = (from: number, to: number): void => {
+    if (to === from) return;
+    tidy += text.slice(copied, from);
+    copied = to;
+  };
+
+  for (let at = start, cells = 1; ; at += 1, cells += 1) {
+    if (spansLines && cells > maxCells) return { state: 'broken', at };
+    const opening = skipPadding(at);
+    if (text.charCodeAt(opening) === QUOTE) {
+      const closing = closingQuote(text, opening + 1);
+      if (closing < 0) return text.length > limit ? { state: 'broken', at: limit } : { state: 'open' };
+      drop(at, opening);
+      at = skipPadding(closing + 1);
+      if (!endsCell(at)) return { state: 'broken', at };
+      drop(closing + 1, at);
+      spansLines = at > firstLineEnd;
+    } else {
+      while (!endsCell(at)) at += 1;
+    }
+    if (at > limit) return { state: 'broken', at };
+    if (text.charCodeAt(at) !== separatorCode) return { state: 'whole', end: at, tidy: tidy + text.slice(copied, at) };
+  }
+}
+
+function isPadding(code: number): boolean {
+  return code === 32 || code === 9 || code === 0xa0 || code === 0xfeff;
+}
+
+function closingQuote(text: string, from: number): number {
+  let at = text.indexOf('"', from);
+  while (at >= 0 && text.charCodeAt(at + 1) === QUOTE) at = text.indexOf('"', at + 2);
+  return at;
+}
+
+const LINE_END = /[\r\n]/g;
+
+export function endOfLine(text: string, from: number): number {
+  LINE_END.lastIndex = from;
+  return LINE_END.test(text) ? LINE_END.lastIndex - 1 : text.length;
+}
+
+/** Where the next line starts, given where one ends. */
+export function afterLineEnd(text: string, end: number): number {
+  return end + (text.charCodeAt(end) === CR && text.charCodeAt(end + 1) === LF ? 2 : 1);
+}
+
+export function splitLines(text: string, limit?: number): string[] {
+  return text.split(/\r\n|\r|\n/, limit);
+}

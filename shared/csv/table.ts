@@ -1,0 +1,72 @@
+import { type Bytes, openBytes, type Source } from './bytes.ts';
+import { decode, type Encoding, sniffEncoding } from './encoding.ts';
+import { findHeader, HEADER_LINES, type Header, type HeaderScore } from './header.ts';
+import { type CsvRecord, type CutterOptions, RecordCutter } from './record-cutter.ts';
+import { MAX_ROW_BYTES, splitLines } from './scan-record.ts';
+
+/** The head of a file holds its header, and enough rows to show what they are. */
+const HEAD_LINES = 2 * HEADER_LINES;
+const HEAD_CHARS = 2 * MAX_ROW_BYTES;
+
+export interface Table {
+  bytes: Bytes;
+  encoding: Encoding;
+  header: Header;
+  /** A look at the first rows, which `records` still gives. */
+  preview(): string[][];
+  /** The records below the header, a few hundred at a time. The source is read only as fast as they are taken. */
+  records(isOneRecord: CutterOptions['isOneRecord']): AsyncGenerator<CsvRecord[]>;
+}
+
+/** Opens a file for the time of `use`. Without an `encoding`, it is Unicode until a byte proves otherwise. */
+export async function withTable<T>(
+  source: Source,
+  options: { encoding: Encoding | undefined; score: HeaderScore },
+  use: (table: Table) => Promise<T>,
+): Promise<T> {
+  const bytes = await openBytes(source);
+  try {
+    const encoding = options.encoding ?? sniffEncoding(bytes.start);
+    const pieces = decode(bytes.chunks, encoding);
+    const head = await readHead(pieces);
+    const header = findHeader(head.slice(0, HEAD_CHARS), options.score);
+    const cutter = (isOneRecord: CutterOptions['isOneRecord']): RecordCutter =>
+      new RecordCutter({
+        separator: header.separator,
+        firstLine: header.nextLine,
+        maxCells: header.cells.length + 1,
+        isOneRecord,
+      });
+
+    return await use({
+      bytes,
+      encoding,
+      header,
+      preview() {
+        const lines = splitLines(head.slice(header.nextOffset, HEAD_CHARS), HEADER_LINES - 1);
+        const previewCutter = cutter(() => true);
+        return [...previewCutter.push(lines.join('\n')), ...previewCutter.end()].map((record) => record.cells);
+      },
+      async *records(isOneRecord) {
+        const bodyCutter = cutter(isOneRecord);
+        yield bodyCutter.push(head.slice(header.nextOffset));
+        for await (const piece of pieces) yield bodyCutter.push(piece);
+        yield bodyCutter.end();
+      },
+    });
+  } finally {
+    await bytes.close();
+  }
+}
+
+async function readHead(pieces: AsyncGenerator<string>): Promise<string> {
+  let head = '';
+  // A CRLF counts twice here, so that no cut between its halves can matter.
+  for (let lineEnds = 0; lineEnds <= 2 * HEAD_LINES && head.length <= HEAD_CHARS; ) {
+    const next = await pieces.next();
+    if (next.done) break;
+    head += next.value;
+    lineEnds += next.value.match(/[\r\n]/g)?.length ?? 0;
+  }
+  return head;
+}

@@ -1,0 +1,133 @@
+import { plural, quoted } from '../text.ts';
+import type { Item } from './order.ts';
+import type { Field, FieldPlanner, RowDraft } from './row-draft.ts';
+import { formatCents, lineCents, toCents } from './totals.ts';
+import { mangled } from './values/ids.ts';
+import { readMoney, readQuantity, readUnitPrice } from './values/numbers.ts';
+import { Flaw, unresolved, type ValueContext } from './values/reader.ts';
+
+export const MAX_ITEMS = 100;
+
+/** The columns that hold each item's SKU, unit price, quantity and discount. */
+type ItemFields = [Field, Field, Field, Field];
+
+export interface ItemsField {
+  /** The column to blame when items are absent. */
+  field: Field;
+  given(row: RowDraft): boolean;
+  /** Nothing if there are none, or if they are bad, which is then among the row's problems. */
+  read(row: RowDraft): Item[] | undefined;
+}
+
+/** Plans the reading of items in whichever style the file has: one combined column, or four lists. */
+export function planItems(field: FieldPlanner, hasLists: boolean, context: ValueContext): ItemsField {
+  const combined = field('items');
+  const fields: ItemFields = hasLists
+    ? [field('itemSku'), field('itemUnitPrice'), field('itemQuantity'), field('itemDiscount')]
+    : [combined, combined, combined, combined];
+  const given = (row: RowDraft): boolean => fields.some((each) => each.text(row) !== '');
+
+  return {
+    field: fields[0],
+    given,
+    read(row) {
+      if (!given(row)) return undefined;
+      const written = hasLists ? zipLists(row, fields) : splitCombined(row, combined);
+      if (!written) return undefined;
+      if (written.length > MAX_ITEMS) {
+        const message = `the order has ${written.length} items, and CJ takes ${MAX_ITEMS}. Combine lines that share a SKU.`;
+        fields[0].report(row, new Flaw('too-many-items', message));
+        return undefined;
+      }
+      const items = written.map((parts, at) => readItem(row, parts, at + 1, fields, context));
+      return items.every((item) => item !== undefined) ? items : undefined;
+    },
+  };
+}
+
+function splitCombined(row: RowDraft, field: Field): string[][] | undefined {
+  const text = field.text(row);
+  const written: string[][] = [];
+  let parts: string[] = [];
+  // A blank part ends an item. That is the ";;" between two, and it also forgives a blank discount.
+  for (const part of text.split(';')) {
+    const value = part.trim();
+    if (value !== '') parts.push(value);
+    else if (parts.length > 0) {
+      written.push(parts);
+      parts = [];
+    }
+  }
+  if (parts.length > 0) written.push(parts);
+  if (written.length > 0 && written.every(({ length }) => length === 3 || length === 4)) return written;
+
+  const message =
+    `${quoted(text)} is not a list of items. Write each as sku;price;quantity or sku;price;quantity;discount, and ` +
+    'join them with ";;".';
+  field.report(row, new Flaw('invalid-items', message));
+  return undefined;
+}
+
+function zipLists(row: RowDraft, fields: ItemFields): string[][] | undefined {
+  const lists = fields.map((field) =>
+    field
+      .text(row)
+      .split(';')
+      .map((entry) => entry.trim()),
+  );
+  const filled = (list: string[]): number => list.findLastIndex(Boolean) + 1;
+  const count = filled(lists[0] ?? []);
+
+  const uneven = lists.findIndex((list, at) => {
+    const isDiscounts = at === 3;
+    if (!isDiscounts) return filled(list) !== count || count === 0;
+    return filled(list) > count || (filled(list) > 0 && list.length < count);
+  });
+  const field = fields[uneven];
+  if (!field) return Array.from({ length: count }, (_, item) => lists.map((list) => list[item] ?? ''));
+
+  const found = `${quoted(field.text(row))} has ${plural(filled(lists[uneven] ?? []), 'value')}`;
+  const message =
+    `${count === 0 ? 'there is no SKU' : `${found} for ${plural(count, 'SKU')}`}. Give each item list one value ` +
+    'for each item, joined by ";". A SKU cannot hold a semicolon.';
+  field.report(row, new Flaw('invalid-items', message));
+  return undefined;
+}
+
+function readItem(
+  row: RowDraft,
+  parts: string[],
+  number: number,
+  fields: ItemFields,
+  context: ValueContext,
+): Item | undefined {
+  const sku = readSku(parts[0] ?? '');
+  const unitPrice = readUnitPrice(parts[1] ?? '', context);
+  const quantity = readQuantity(parts[2] ?? '', context);
+  let discount = parts[3] ? readMoney(parts[3], context) : undefined;
+
+  if (!(sku instanceof Flaw || unitPrice instanceof Flaw || quantity instanceof Flaw || discount instanceof Flaw)) {
+    const item = { sku, unitPrice, quantity, discount };
+    if (discount === undefined || toCents(discount) <= Math.round(lineCents(item))) return item;
+    discount = new Flaw(
+      'invalid-items',
+      `the discount of ${discount} is more than the line's total of ${formatCents(lineCents(item))}. Correct one of them.`,
+    );
+  }
+  for (const [at, value] of [sku, unitPrice, quantity, discount].entries()) {
+    const field = fields[at];
+    if (!(field && value instanceof Flaw)) continue;
+    field.report(row, new Flaw(value.code, `in item ${number}, ${value.message}`));
+    const ambiguous = value.extra.rewrite !== undefined;
+    if (ambiguous && !field.text(row).endsWith(unresolved(''))) field.rewrite(row, unresolved(field.text(row)));
+  }
+  return undefined;
+}
+
+function readSku(text: string): string | Flaw {
+  if (/^[\w-]{1,100}$/.test(text)) return text;
+  return (
+    mangled(text) ??
+    new Flaw('invalid-items', `${quoted(text)} is not a SKU that CJ takes. Use up to 100 letters, digits, - and _.`)
+  );
+}

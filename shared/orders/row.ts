@@ -1,0 +1,105 @@
+import type { CsvRecord } from '../csv/record-cutter.ts';
+import type { Outcome } from '../outcomes.ts';
+import { type Cause, type Problem, rowProblem, severityOf } from '../problems.ts';
+import { quoted } from '../text.ts';
+import type { FileAccount } from './accounts.ts';
+import type { Layout } from './layout.ts';
+import type { OrderReader } from './order-reader.ts';
+import type { Repeats } from './repeats.ts';
+import { RowDraft } from './row-draft.ts';
+import type { RowShape } from './row-shape.ts';
+import { orderCents } from './totals.ts';
+
+/** One data row of a file, and what has become of it. */
+export interface Row {
+  line: number;
+  outcome: Outcome;
+  orderId: string;
+  actionTrackerId: string;
+  problems: Problem[];
+  /** By position in the file. A row that could not be split has its whole text as its one cell. */
+  cells: string[];
+  currency: string | undefined;
+  /** The order's value, where it could be read. */
+  cents: number | undefined;
+}
+
+export interface ReadRow extends Row {
+  /** For a valid row: the input object for CJ, as JSON. */
+  json: string | undefined;
+}
+
+export interface RowRules {
+  layout: Layout;
+  shape: RowShape;
+  account: FileAccount;
+  readOrder: OrderReader;
+  repeats: Repeats;
+}
+
+/** Applies every rule to one record. A bad row is returned like any other. */
+export function readRow(record: CsvRecord, { layout, shape, account, readOrder, repeats }: RowRules): ReadRow {
+  const misfit = shape.misfit(record);
+  if (misfit) return unsplitRow(record, misfit);
+
+  const { line, cells } = record;
+  const draft = new RowDraft(record);
+  const badByte = shape.badByte(record);
+  if (badByte) {
+    draft.problems.push(rowProblem(line, badByte));
+    draft.invalid = true;
+  }
+  const rowAccount = account.read(draft);
+  const order = readOrder(draft, rowAccount);
+  if (record.spansLines) draft.problems.push(...multiLineWarnings(record, layout));
+
+  const row: ReadRow = {
+    line,
+    outcome: 'invalid',
+    orderId: order.orderId || (cells[layout.columns.get('orderId')?.index ?? -1] ?? ''),
+    actionTrackerId: cells[layout.columns.get('actionTrackerId')?.index ?? -1] ?? '',
+    problems: draft.problems,
+    cells,
+    currency: order.currency,
+    cents: orderCents(order),
+    json: undefined,
+  };
+  if (draft.invalid) {
+    repeats.noteInvalid(line, order);
+    return row;
+  }
+  account.agree(rowAccount, line);
+  const json = JSON.stringify(order);
+  const repeat = repeats.judge(line, order, json);
+  if (!repeat) {
+    row.outcome = 'valid';
+    row.json = json;
+    return row;
+  }
+  row.problems.unshift({ ...rowProblem(line, repeat), column: 'orderId' });
+  if (severityOf(repeat.code) === 'warning') row.outcome = 'skipped';
+  return row;
+}
+
+function unsplitRow({ line, text }: CsvRecord, cause: Cause): ReadRow {
+  return {
+    line,
+    outcome: 'invalid',
+    orderId: '',
+    actionTrackerId: '',
+    problems: [rowProblem(line, cause)],
+    cells: [text],
+    currency: undefined,
+    cents: undefined,
+    json: undefined,
+  };
+}
+
+function multiLineWarnings({ line, cells }: CsvRecord, layout: Layout): Problem[] {
+  return layout.own
+    .filter(({ index }) => cells[index]?.includes('\n'))
+    .map(({ index, header, name }) => {
+      const message = `${quoted(cells[index] ?? '')} under ${quoted(header)} spans several lines, and is kept so. Check that no stray quote has joined two rows.`;
+      return { ...rowProblem(line, { code: 'multi-line-value', message }), column: name };
+    });
+}

@@ -1,0 +1,52 @@
+import Big from 'big.js';
+import type { Item, Order } from './order.ts';
+
+type Priced = Pick<Order, 'amount' | 'discount' | 'items'>;
+
+/** The cents in money that has 2 decimals. Up to the largest amount allowed, this is exact. */
+export function toCents(money: string): number {
+  return Math.round(Number(money) * 100);
+}
+
+export function formatCents(cents: number | bigint): string {
+  return new Big(cents.toString()).div(100).toFixed(2);
+}
+
+/** An item's price times its quantity, in cents. Only a price of more than 2 decimals gives a fraction. */
+export function lineCents({ unitPrice, quantity }: Item): number {
+  if (unitPrice.at(-3) === '.') return toCents(unitPrice) * quantity;
+  return new Big(unitPrice).times(quantity * 100).toNumber();
+}
+
+/** What the items come to, in cents: after their own discounts, and before. */
+function itemCents(items: Item[]): [net: number, gross: number] {
+  let gross = 0;
+  let discounts = 0;
+  for (const item of items) {
+    gross += lineCents(item);
+    if (item.discount) discounts += toCents(item.discount);
+  }
+  return [gross - discounts, gross];
+}
+
+/** The order's amount, or else what its items come to. */
+export function orderCents({ amount, items }: Priced): number | undefined {
+  if (amount !== undefined) return toCents(amount);
+  return items && Math.round(itemCents(items)[0]);
+}
+
+/** Whether a total is what the items come to, before or after either kind of discount. */
+export function fitsItems(cents: number, items: Item[], discount: string | undefined): boolean {
+  const [net, gross] = itemCents(items);
+  return fitsTotal(cents, net, discount) || fitsTotal(cents, gross, discount);
+}
+
+/** CJ does not say whether its sale amount is before or after the order's discount, so either fits. */
+export function fitsOrder(cents: number, { amount, discount, items }: Priced): boolean {
+  if (amount !== undefined && fitsTotal(cents, toCents(amount), discount)) return true;
+  return items !== undefined && fitsItems(cents, items, discount);
+}
+
+function fitsTotal(cents: number, total: number, discount: string | undefined): boolean {
+  return Math.abs(cents - total) < 1 || (discount !== undefined && Math.abs(cents + toCents(discount) - total) < 1);
+}

@@ -1,0 +1,152 @@
+/** What a problem is about: a whole file, a row as written, a row on its way to CJ, or only a warning. */
+export type ProblemScope = 'file' | 'row' | 'delivery' | 'warning';
+
+export interface ProblemGuide {
+  scope: ProblemScope;
+  title: string;
+  fix: string;
+}
+
+const guide =
+  (scope: ProblemScope) =>
+  (title: string, fix: string): ProblemGuide => ({ scope, title, fix });
+const [file, row, delivery, warning] = [guide('file'), guide('row'), guide('delivery'), guide('warning')];
+
+/** Every problem code. People script against these: add codes, and never rename one. */
+export const PROBLEM_CODES = {
+  'empty-file': file('The file is empty', 'Check the export that made it, and drop it again.'),
+  'not-csv': file('The file is not CSV text', 'Save it as "CSV UTF-8". It may be packed with gzip, but not zip.'),
+  'no-header': file('No header was found', 'Put a row of column names within the first 50 lines.'),
+  'legacy-format': file("The file has CJ's old &CID= layout", 'Export it as CSV with a row of column names.'),
+  'too-large': file('The file is too large', 'Split it into files of at most 2 GiB and 5,000,000 rows.'),
+  'missing-column': file('A required column is absent', 'Add the column, or rename the one that holds its values.'),
+  'duplicate-column': file('A column appears twice', 'Remove or rename one of the two.'),
+  'misspelled-column': file(
+    'A money column looks misspelled',
+    'Correct its name. If it means something else, give it a clearly different name.',
+  ),
+  'mixed-item-columns': file('Items are given in two ways', 'Keep either the items column or the item lists.'),
+  'ambiguous-kind': file(
+    'The kind of file is unclear',
+    'Drop it in a folder named orders, restatements or cancellations.',
+  ),
+  'kind-mismatch': file(
+    'The content does not fit the kind of file',
+    'Move it to the right folder. Partial refunds are restatements; a cancellation removes the whole order.',
+  ),
+  'mixed-accounts': file('The file holds several accounts', 'Make one file for each account and subscription.'),
+  'unknown-account': file(
+    'The CJ account is unknown',
+    'Check enterpriseId and companyId, or have the account added to the config.',
+  ),
+  'partial-upload': file('The upload broke off', 'Upload the whole file again.'),
+  'file-gone': file('The file was deleted before it was read', 'Drop it again.'),
+
+  'malformed-row': row(
+    'The row cannot be split into its columns',
+    'Give it one cell for each column, close every quote, and put quotes around cells that hold the separator.',
+  ),
+  'bad-encoding': row('The row holds a damaged character', 'Type the character again and save as "CSV UTF-8".'),
+  'possibly-truncated': row(
+    'The last row may be cut short',
+    'Upload the file again, with a line end after its last row.',
+  ),
+  'not-permitted': row(
+    'The partner may not send this',
+    'Check the kind of file and the action tracker, or ask the advertiser to allow them.',
+  ),
+  'missing-value': row('A required value is blank', 'Fill it in.'),
+  'invalid-value': row('A value is not one that CJ takes', 'Use a value that the message names.'),
+  'invalid-date': row('A date cannot be read or does not exist', 'Write it like 2026-03-15T14:30:00Z.'),
+  'future-date': row('A date is in the future', 'Correct the date or its time zone, or send the row later.'),
+  'ambiguous-date': row('A date could be day first or month first', 'Write dates year first, like 2026-03-04.'),
+  'invalid-number': row(
+    'A number cannot be used',
+    'Write money like 1234.50, never negative, and quantities as whole numbers.',
+  ),
+  'ambiguous-number': row('A number could be read in two ways', 'Write it without a thousands mark, like 1234.00.'),
+  'mangled-id': row(
+    'A spreadsheet has destroyed an id',
+    'Export the file again with the column formatted as text. The lost digits cannot be restored from this file.',
+  ),
+  'invalid-order-id': row(
+    'The order id is not one that CJ takes',
+    'Use up to 96 letters, digits, dashes and underscores, and no email address. In a correction, other characters ' +
+      'are only a warning: the id must be exactly that of the original order.',
+  ),
+  'no-attribution': row(
+    'Nothing ties the order to a publisher',
+    'Give cjEvent, or both adId and promotionalPropertyId. Leave out orders that CJ did not refer.',
+  ),
+  'invalid-items': row(
+    'The items cannot be used',
+    'Give each item a SKU, a unit price and a quantity, and no discount above its total.',
+  ),
+  'too-many-items': row('The order has more than 100 items', 'Combine lines that share a SKU.'),
+  'status-required': row('An open-ended order needs a status', 'Set status to Pending or Accepted.'),
+  'status-not-allowed': row('A standard order takes no status', 'Leave status blank.'),
+  'conflicting-rows': row(
+    'Rows of one order disagree',
+    'Make one row for the order, with its full amount and all of its items.',
+  ),
+  'changed-order': row('The order was sent before with other values', 'Send the change as a restatement.'),
+  'already-cancelled': row('The order is cancelled', 'A cancellation cannot be undone. Remove the row.'),
+
+  'cj-rejected': delivery('CJ refused the order', "Correct what CJ's message names, and drop the row again."),
+  'cj-unreachable': delivery('CJ could not be reached', 'Drop the file again, or run cj-drop retry, once CJ is back.'),
+  'token-refused': delivery(
+    'CJ refused the access token',
+    'Have a valid token stored, then drop the file again or run cj-drop retry.',
+  ),
+  'account-refused': delivery(
+    'The access token does not cover this account',
+    'Check enterpriseId, or have a token of that account stored. Then drop the file again.',
+  ),
+  'run-interrupted': delivery('The run stopped early', 'Drop the file again, or run cj-drop retry.'),
+  'mode-changed': delivery('The mode changed during the run', 'Drop the file again to send it in the new mode.'),
+  'posted-differently': delivery(
+    'CJ holds another amount or other items',
+    'If CJ is wrong, send a restatement with the right values and a new updateTime.',
+  ),
+  'posted-twice': delivery('CJ holds the order more than once', 'Ask CJ to reverse the extra commission.'),
+  'never-posted': delivery(
+    'CJ accepted the row and never posted it',
+    'Check the likely causes in the message, then drop the row again.',
+  ),
+  'order-locked': delivery('The order is locked or closed at CJ', 'It can no longer be corrected by file. Ask CJ.'),
+
+  duplicate: warning('The row was already sent', 'Nothing to do.'),
+  superseded: warning('A newer restatement takes its place', 'Nothing to do.'),
+  resent: warning(
+    'The row may have reached CJ twice',
+    'Nothing to do: CJ drops a repeated order, and a repeated correction nets the same.',
+  ),
+  'unknown-column': warning('A column was not sent', 'To send it, correct its name or put cp. in front of it.'),
+  'assumed-encoding': warning(
+    'The file was read as Windows-1252',
+    'Save it as "CSV UTF-8", or have encoding set in the config.',
+  ),
+  'assumed-date-order': warning(
+    'Dates were read month first',
+    'Write dates year first, or have dateOrder set in the config.',
+  ),
+  'assumed-offset': warning(
+    'A time falls in the hour that repeats when clocks go back',
+    'The earlier one was used. Add an offset, like +01:00, to choose.',
+  ),
+  'multi-line-value': warning('A value spans several lines', 'Check that no stray quote has joined two rows.'),
+  'amount-differs': warning(
+    'The amount does not fit the items',
+    'Check that the amount leaves out tax and shipping. The row was not held back.',
+  ),
+  'verification-unavailable': warning(
+    'CJ could not be asked whether it posted the rows',
+    "Mend the cause in the message. Until then, look the orders up in CJ's own reports.",
+  ),
+} satisfies Record<string, ProblemGuide>;
+
+export type ProblemCode = keyof typeof PROBLEM_CODES;
+
+export function isProblemCode(code: unknown): code is ProblemCode {
+  return typeof code === 'string' && Object.hasOwn(PROBLEM_CODES, code);
+}

@@ -1,0 +1,55 @@
+import { z } from 'zod';
+import { modeSchema } from '../config.ts';
+import { type FileFacts, readingSchema } from '../orders/file-facts.ts';
+import { kindSchema } from '../orders/order.ts';
+import { countsSchema, outcomeSchema, statusOf, statusSchema } from '../outcomes.ts';
+import { problemSchema } from '../problems.ts';
+import type { Tally } from './tally.ts';
+
+/** summary.json. People script against it: add fields, and never change or remove one. */
+export const summarySchema = z.object({
+  formatVersion: z.literal(1),
+  runId: z.string(),
+  file: z.string(),
+  /** Null when the file was refused before its kind was known. */
+  kind: kindSchema.nullable(),
+  mode: modeSchema,
+  status: statusSchema,
+  /** False while later checks with CJ may still change outcomes. */
+  final: z.boolean(),
+  refused: z.boolean(),
+  rows: z.number(),
+  counts: countsSchema,
+  /** Order value as decimal strings, by currency and then by outcome. */
+  totals: z.record(z.string(), z.partialRecord(outcomeSchema, z.string())),
+  problemCounts: z.record(z.string(), z.number()),
+  problems: z.array(problemSchema),
+  reading: readingSchema.optional(),
+  updatedAt: z.string(),
+});
+export type Summary = z.infer<typeof summarySchema>;
+
+export function summarize(
+  { runId, file, mode, final }: Pick<Summary, 'runId' | 'file' | 'mode' | 'final'>,
+  facts: FileFacts,
+  tally: Tally,
+  now: number,
+): Summary {
+  return {
+    formatVersion: 1,
+    runId,
+    file,
+    kind: facts.kind ?? null,
+    mode,
+    status: facts.refused ? 'failure' : statusOf(tally.counts, tally.rows),
+    final,
+    refused: facts.refused,
+    rows: tally.rows,
+    counts: tally.counts,
+    totals: tally.totals(),
+    problemCounts: tally.problemCounts,
+    problems: tally.problems.toSorted((a, b) => (a.line ?? 0) - (b.line ?? 0)),
+    reading: facts.reading,
+    updatedAt: new Date(now).toISOString(),
+  };
+}

@@ -1,0 +1,51 @@
+import type { Row } from '../orders/row.ts';
+import { formatCents } from '../orders/totals.ts';
+import type { Counts, Outcome } from '../outcomes.ts';
+import type { ProblemCode } from '../problem-codes.ts';
+import type { Problem } from '../problems.ts';
+
+const PROBLEMS_PER_CODE = 100;
+const SAMPLES_PER_CODE = 5;
+
+export interface Sample {
+  row: Row;
+  problem: Problem;
+}
+
+/** Counts every row and problem, and keeps the first few of each code, so its size does not grow with the file. */
+export class Tally {
+  rows = 0;
+  readonly counts: Counts = {};
+  readonly problemCounts: Record<string, number> = {};
+  readonly problems: Problem[] = [];
+  readonly samples = new Map<ProblemCode, Sample[]>();
+  readonly #cents = new Map<string, Map<Outcome, bigint>>();
+
+  addRow(row: Row): void {
+    const { outcome, currency, cents } = row;
+    this.rows += 1;
+    this.counts[outcome] = (this.counts[outcome] ?? 0) + 1;
+    for (const problem of row.problems) this.addProblem(problem, row);
+    if (currency === undefined || cents === undefined) return;
+    const byOutcome = this.#cents.get(currency) ?? new Map<Outcome, bigint>();
+    this.#cents.set(currency, byOutcome.set(outcome, (byOutcome.get(outcome) ?? 0n) + BigInt(cents)));
+  }
+
+  addProblem(problem: Problem, row?: Row): void {
+    const count = (this.problemCounts[problem.code] ?? 0) + 1;
+    this.problemCounts[problem.code] = count;
+    if (count > PROBLEMS_PER_CODE) return;
+    this.problems.push(problem);
+    const samples = this.samples.get(problem.code) ?? [];
+    if (row && samples.length < SAMPLES_PER_CODE) this.samples.set(problem.code, [...samples, { row, problem }]);
+  }
+
+  totals(): Record<string, Partial<Record<Outcome, string>>> {
+    return Object.fromEntries(
+      [...this.#cents].map(([currency, byOutcome]) => [
+        currency,
+        Object.fromEntries([...byOutcome].map(([outcome, cents]) => [outcome, formatCents(cents)])),
+      ]),
+    );
+  }
+}
