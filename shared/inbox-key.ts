@@ -4,7 +4,8 @@ const PARTNERS = 'partners';
 
 /** Object metadata that the command line sets. An SFTP client cannot set metadata. */
 export const KIND_METADATA = 'cj-drop-kind';
-export const WHOLE_METADATA = 'cj-drop-whole';
+/** Names one upload, so that its run can be found, and shows that the file is whole. */
+export const UPLOAD_METADATA = 'cj-drop-upload';
 
 /** A partner's own part of the inbox bucket, and so of the report bucket too. */
 export function partnerPrefix(name: string): string {

@@ -33,11 +33,16 @@ export function cellValue(cell: string): string {
   return /^="([^"]*)"$/.exec(text)?.[1]?.trim() ?? text;
 }
 
-/**
- * CSV lines in which no cell runs as a formula. With `forEditing`, ids also survive being opened and saved in a
- * spreadsheet. `cellValue` undoes both guards.
- */
-export function toCsv(rows: unknown[][], { forEditing = false } = {}): string {
+const GUARDS = {
+  formulas: FORMULA,
+  /** For a file of amounts, where a negative one must stay a number. */
+  'formulas-but-not-numbers': new RegExp(`^(?!-\\d+(\\.\\d+)?$)${FORMULA.source}`),
+  /** For a file that is opened, edited and saved in a spreadsheet, and then read again. */
+  'formulas-and-ids': FORMULA_OR_FRAGILE,
+};
+
+/** CSV lines in which no cell runs as a formula. A guarded cell starts with an apostrophe, which `cellValue` undoes. */
+export function toCsv(rows: unknown[][], { guard = 'formulas' }: { guard?: keyof typeof GUARDS } = {}): string {
   if (rows.length === 0) return '';
-  return `${Papa.unparse(rows, { newline: '\r\n', escapeFormulae: forEditing ? FORMULA_OR_FRAGILE : FORMULA })}\r\n`;
+  return `${Papa.unparse(rows, { newline: '\r\n', escapeFormulae: GUARDS[guard] })}\r\n`;
 }

@@ -5,6 +5,7 @@ import { type Table, withTable } from '../csv/table.ts';
 import { parseInboxKey } from '../inbox-key.ts';
 import { FileRefused, fileProblem, type Problem } from '../problems.ts';
 import { listed, quoted } from '../text.ts';
+import { toInstant } from '../time.ts';
 import { FileAccount, kindOfSubscription } from './accounts.ts';
 import type { FileFacts } from './file-facts.ts';
 import { Habits } from './habits.ts';
@@ -18,7 +19,6 @@ import { fieldPlanner } from './row-draft.ts';
 import { planRowShape, type RowShape } from './row-shape.ts';
 import { refuseBeyondMaxRows, sizeGuard } from './size-guard.ts';
 import type { ValueContext } from './values/reader.ts';
-import { toInstant } from './values/time.ts';
 import { localClock } from './values/time-zone.ts';
 
 export interface ReadOptions {

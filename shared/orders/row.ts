@@ -24,9 +24,15 @@ export interface Row {
   cents: number | undefined;
 }
 
+/** A header has at least three columns, so a single cell can only be a row's whole text. */
+export function isUnsplit({ cells }: Row): boolean {
+  return cells.length === 1;
+}
+
 export interface ReadRow extends Row {
   /** For a valid row: the input object for CJ, as JSON. */
   json: string | undefined;
+  eventTime: string | undefined;
 }
 
 export interface RowRules {
@@ -63,6 +69,7 @@ export function readRow(record: CsvRecord, { layout, shape, account, readOrder, 
     currency: order.currency,
     cents: orderCents(order),
     json: undefined,
+    eventTime: order.eventTime,
   };
   if (draft.invalid) {
     repeats.noteInvalid(line, order);
@@ -92,6 +99,7 @@ function unsplitRow({ line, text }: CsvRecord, cause: Cause): ReadRow {
     currency: undefined,
     cents: undefined,
     json: undefined,
+    eventTime: undefined,
   };
 }
 

@@ -8,6 +8,11 @@ export function toCents(money: string): number {
   return Math.round(Number(money) * 100);
 }
 
+/** With 2 decimals, or more where they are not zero. */
+export function formatAmount(amount: Big): string {
+  return amount.round(2).eq(amount) ? amount.toFixed(2) : amount.toFixed();
+}
+
 export function formatCents(cents: number | bigint): string {
   return new Big(cents.toString()).div(100).toFixed(2);
 }

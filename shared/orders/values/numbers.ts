@@ -1,5 +1,6 @@
 import Big from 'big.js';
 import { quoted } from '../../text.ts';
+import { formatAmount } from '../totals.ts';
 import { isSignOf } from './currency.ts';
 import { Flaw, narrowed, unresolved, type ValueContext } from './reader.ts';
 
@@ -24,13 +25,13 @@ export function readMoney(text: string, context: ValueContext): string | Flaw {
   return invalid(text, 'has more than 2 decimals, which CJ does not take. Round it to 2.');
 }
 
-/** Money with 2 decimals, or more where they are not zero. */
+/** Money that may have more than 2 decimals. */
 export function readUnitPrice(text: string, context: ValueContext): string | Flaw {
   if (CANONICAL.test(text)) return text;
   const value = readNumber(text, context, true);
   if (value instanceof Flaw) return value;
   if (value.gte(1e13)) return invalid(text, 'is too large to be an amount. Check that it is in the right column.');
-  return value.round(2).eq(value) ? value.toFixed(2) : value.toFixed();
+  return formatAmount(value);
 }
 
 /** CJ reads a quantity of 1.0 as 10, so only whole numbers are ever sent. */

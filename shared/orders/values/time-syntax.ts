@@ -1,4 +1,4 @@
-import { MINUTE_MS } from './time-zone.ts';
+import { MINUTE_MS } from '../../time.ts';
 
 export interface CalendarDate {
   year: number;

@@ -1,7 +1,5 @@
 import { IANAZone } from 'luxon';
-
-export const MINUTE_MS = 60_000;
-export const DAY_MS = 86_400_000;
+import { DAY_MS, MINUTE_MS } from '../../time.ts';
 
 export function isTimeZone(name: string): boolean {
   return name === 'UTC' || IANAZone.isValidZone(name);

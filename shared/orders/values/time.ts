@@ -1,7 +1,7 @@
 import { quoted } from '../../text.ts';
+import { HOUR_MS, toInstant } from '../../time.ts';
 import { Flaw, narrowed, unresolved, type ValueContext } from './reader.ts';
 import { type CalendarDate, isRealDate, parseWrittenTime, type WrittenTime } from './time-syntax.ts';
-import { MINUTE_MS } from './time-zone.ts';
 
 /** The form in which times are sent, on a day that every year has. Most cells have it already. */
 const CANONICAL =
@@ -9,10 +9,6 @@ const CANONICAL =
 const MAX_CHARS = 64;
 /** Earlier years are what a program writes for no date: 1900 in a spreadsheet, year 1 in .NET. */
 const FIRST_YEAR = 1970;
-
-export function toInstant(milliseconds: number): string {
-  return new Date(milliseconds).toISOString().replace('.000Z', 'Z');
-}
 
 export function readTime(text: string, context: ValueContext): string | Flaw {
   if (CANONICAL.test(text)) return text <= context.now ? text : inFuture(text, text);
@@ -89,7 +85,7 @@ function instantsOf(date: CalendarDate, { timeOfDay, offset }: WrittenTime, { cl
   if (offset !== undefined) return [wallTime - offset];
   const instants = clock.instantsAt(wallTime);
   // Some zones skip midnight, and a bare date then starts an hour later.
-  return instants.length === 0 && timeOfDay === undefined ? clock.instantsAt(wallTime + 60 * MINUTE_MS) : instants;
+  return instants.length === 0 && timeOfDay === undefined ? clock.instantsAt(wallTime + HOUR_MS) : instants;
 }
 
 /** The same slash date with its year first, so that whoever corrects it has no order to get wrong. */

@@ -1,0 +1,60 @@
+import type { Readable } from 'node:stream';
+import {
+  DeleteObjectCommand,
+  GetObjectCommand,
+  type GetObjectCommandOutput,
+  PutObjectCommand,
+  type PutObjectCommandInput,
+  type S3Client,
+} from '@aws-sdk/client-s3';
+import { Upload } from '@aws-sdk/lib-storage';
+
+const PART_BYTES = 8 * 2 ** 20;
+
+type Headers = Pick<PutObjectCommandInput, 'ContentType' | 'Metadata'>;
+
+export interface StoredObject {
+  body: NonNullable<GetObjectCommandOutput['Body']>;
+  etag: string | undefined;
+}
+
+/** One S3 bucket, with the few calls that the pipeline makes. */
+export class Bucket {
+  constructor(
+    readonly s3: S3Client,
+    readonly name: string,
+  ) {}
+
+  async get(key: string): Promise<StoredObject | undefined> {
+    try {
+      const { Body, ETag } = await this.s3.send(new GetObjectCommand({ Bucket: this.name, Key: key }));
+      return Body && { body: Body, etag: ETag };
+    } catch (error) {
+      if (error instanceof Error && error.name === 'NoSuchKey') return undefined;
+      throw error;
+    }
+  }
+
+  /** Writes a body of any size, holding a few parts of it at a time. */
+  async put(
+    key: string,
+    body: Readable | Buffer | string,
+    headers: Headers = {},
+    onProgress?: (bytes: number) => void,
+  ): Promise<void> {
+    const params = { Bucket: this.name, Key: key, Body: body, ...headers };
+    const upload = new Upload({ client: this.s3, params, partSize: PART_BYTES, queueSize: 3 });
+    if (onProgress) upload.on('httpUploadProgress', ({ loaded = 0 }) => onProgress(loaded));
+    await upload.done();
+  }
+
+  /** Fails if the object has changed since it was read with this etag, or with none, if it now exists. */
+  async replace(key: string, body: Buffer, etag: string | undefined): Promise<string | undefined> {
+    const condition = etag ? { IfMatch: etag } : { IfNoneMatch: '*' };
+    return (await this.s3.send(new PutObjectCommand({ Bucket: this.name, Key: key, Body: body, ...condition }))).ETag;
+  }
+
+  async delete(key: string): Promise<void> {
+    await this.s3.send(new DeleteObjectCommand({ Bucket: this.name, Key: key }));
+  }
+}

@@ -1,0 +1,77 @@
+import Big from 'big.js';
+import { z } from 'zod';
+
+export type Role = 'advertiser' | 'publisher';
+
+const id = z.union([z.string(), z.number()]).transform(String);
+const text = id.nullish();
+const decimal = z
+  .union([z.string().regex(/^-?\d+(\.\d+)?$/), z.number().transform((n) => new Big(n).toFixed())])
+  .nullish();
+
+const details = {
+  commissionId: id,
+  original: z.boolean(),
+  originalActionId: text,
+  orderId: text,
+  actionTrackerId: text,
+  actionTrackerName: text,
+  actionType: text,
+  actionStatus: text,
+  validationStatus: text,
+  lockingDate: text,
+  eventDate: text,
+  postingDate: z.string(),
+  advertiserId: text,
+  advertiserName: text,
+  publisherId: text,
+  publisherName: text,
+  websiteId: text,
+  websiteName: text,
+};
+const advertiserDetails = { lockingMethod: text, correctionReason: text, coupon: text };
+
+const amounts = z.object({
+  saleAmountUsd: decimal,
+  saleAmountPubCurrency: decimal,
+  pubCommissionAmountUsd: decimal,
+  pubCommissionAmountPubCurrency: decimal,
+});
+const advertiserAmounts = z.object({
+  saleAmountAdvCurrency: decimal,
+  orderDiscountAdvCurrency: decimal,
+  orderDiscountOrigCurrency: decimal,
+  orderDiscountUsd: decimal,
+  advCommissionAmountAdvCurrency: decimal,
+  advCommissionAmountUsd: decimal,
+  cjFeeAdvCurrency: decimal,
+  cjFeeUsd: decimal,
+});
+
+/** One record of Commission Detail. Corrections are records of their own, which hold differences. */
+export const commissionRecordSchema = z.object({
+  ...details,
+  ...advertiserDetails,
+  ...amounts.shape,
+  ...advertiserAmounts.shape,
+  items: z
+    .array(z.object({ sku: id, quantity: z.number(), perItemSaleAmountUsd: decimal, totalCommissionUsd: decimal }))
+    .nullish(),
+});
+export type CommissionRecord = z.infer<typeof commissionRecordSchema>;
+
+export const AMOUNT_FIELDS = {
+  publisher: amounts.keyof().options,
+  advertiser: [...amounts.keyof().options, ...advertiserAmounts.keyof().options],
+} satisfies Record<Role, string[]>;
+export type AmountField = (typeof AMOUNT_FIELDS.advertiser)[number];
+
+/** Every field but `items` that a role may ask for. */
+export const FIELDS: Record<Role, string[]> = {
+  publisher: [...Object.keys(details), ...AMOUNT_FIELDS.publisher],
+  advertiser: [...Object.keys({ ...details, ...advertiserDetails }), ...AMOUNT_FIELDS.advertiser],
+};
+
+export function fullSelection(role: Role): string {
+  return `${FIELDS[role].join(' ')} items { sku quantity perItemSaleAmountUsd totalCommissionUsd }`;
+}

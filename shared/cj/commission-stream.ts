@@ -1,0 +1,64 @@
+import { jittered } from '../backoff.ts';
+import type { Clock } from '../clock.ts';
+import { SECOND_MS } from '../time.ts';
+import type { CommissionRecord } from './commission-record.ts';
+import { CALL_LIMIT, type CommissionQuery, type Place, type ReadPage, windowEnd } from './commissions.ts';
+
+const LIMIT_MS = CALL_LIMIT.seconds * SECOND_MS;
+const LONGEST_PAUSE_MS = 60 * SECOND_MS;
+/** A used-up call limit clears within its own period. Other faults get less of a waiting person's time. */
+const PATIENCE_MS = { rateLimit: 2 * LIMIT_MS, other: 30 * SECOND_MS };
+
+export class CommissionsError extends Error {
+  override readonly name = 'CommissionsError';
+}
+
+export interface StreamOptions {
+  readPage: ReadPage;
+  token: string;
+  clock: Clock;
+  onPause?(seconds: number, reason: string): void;
+}
+
+/** Reads a whole range, a page at a time, waiting out faults and staying within CJ's call limit. */
+export async function* streamCommissions(
+  query: CommissionQuery,
+  range: Place,
+  { readPage, token, clock, onPause }: StreamOptions,
+): AsyncGenerator<CommissionRecord[]> {
+  const calls: number[] = [];
+  const pause = (milliseconds: number, reason: string): Promise<void> => {
+    onPause?.(Math.ceil(milliseconds / SECOND_MS), reason);
+    return clock.sleep(milliseconds);
+  };
+  // CJ does not say whether a window includes its end, so a record on the border of two may come twice.
+  const onBorder = new Set<string>();
+  let waited = 0;
+
+  for (let place: Place | undefined = range; place; ) {
+    const freeAt = (calls.at(-CALL_LIMIT.calls) ?? -Infinity) + LIMIT_MS;
+    if (freeAt > clock.now()) await pause(freeAt - clock.now(), "CJ's call limit");
+    const page: Awaited<ReturnType<ReadPage>> = await readPage(token, query, place);
+    calls.push(clock.now());
+
+    if (page.kind === 'denied')
+      throw new CommissionsError(`CJ refused the token${page.what === 'account' ? ' for this company' : ''}.`);
+    if (page.kind === 'error') throw new CommissionsError(`CJ refused the query: ${page.message}`);
+    if (page.kind === 'fault') {
+      if (waited >= (page.rateLimited ? PATIENCE_MS.rateLimit : PATIENCE_MS.other)) {
+        throw new CommissionsError(`CJ keeps failing with ${page.reason}. Try again later.`);
+      }
+      const backoff = jittered(Math.min(Math.max(waited, SECOND_MS), LONGEST_PAUSE_MS));
+      const wait = Math.max(backoff, Math.min((page.retryAfterSeconds ?? 0) * SECOND_MS, LIMIT_MS));
+      waited += wait;
+      await pause(wait, page.reason);
+      continue;
+    }
+    waited = 0;
+    yield page.records.filter(({ commissionId }) => !onBorder.has(commissionId));
+    for (const { commissionId, postingDate } of page.records) {
+      if (Date.parse(postingDate) >= windowEnd(place)) onBorder.add(commissionId);
+    }
+    place = page.next;
+  }
+}

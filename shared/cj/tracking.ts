@@ -1,0 +1,65 @@
+import { z } from 'zod';
+import { type Kind, type Order, orderKey } from '../orders/order.ts';
+import {
+  type CjConnection,
+  cjErrorsSchema,
+  type Denial,
+  describeErrors,
+  type Fault,
+  post,
+  troubleIn,
+} from './graphql.ts';
+
+const MUTATIONS: Record<Kind, { name: string; argument: string; type: string }> = {
+  orders: { name: 'createOrders', argument: 'newOrders', type: 'OrderCreateRequest' },
+  restatements: { name: 'restateOrders', argument: 'restatedOrders', type: 'OrderRestateRequest' },
+  cancellations: { name: 'cancelOrders', argument: 'cancelledOrders', type: 'OrderCancelRequest' },
+};
+
+const id = z.union([z.string(), z.number()]).transform(String);
+const payloadSchema = z
+  .object({
+    orders: z.array(z.object({ submissionId: id, orderId: id, actionTracker: z.object({ id }) })).nullish(),
+    errors: cjErrorsSchema,
+  })
+  .nullish();
+
+export interface Answer {
+  kind: 'answer';
+  /** The submission id of each order that CJ echoed, by `orderKey`. Only those were accepted. */
+  accepted: Map<string, string>;
+  /** CJ does not say which order an error is about. */
+  errors: string[];
+}
+
+export type SendOrders = (token: string, kind: Kind, orders: Order[]) => Promise<Answer | Fault | Denial>;
+
+export function trackingClient(url: string): SendOrders {
+  return (token, kind, orders) => sendOrders({ url, token }, kind, orders);
+}
+
+async function sendOrders(connection: CjConnection, kind: Kind, orders: Order[]): ReturnType<SendOrders> {
+  const { name, argument, type } = MUTATIONS[kind];
+  const query = `mutation ($${argument}: [${type}!]!) {
+    ${name}(${argument}: $${argument}) {
+      orders { submissionId orderId actionTracker { id } }
+      errors { message fields }
+    }
+  }`;
+  const reply = await post(connection, query, { [argument]: orders });
+  if (reply.kind !== 'reply') return reply;
+
+  const payload = payloadSchema.safeParse(reply.data[name]).data;
+  const echoed = payload?.orders ?? [];
+  const errors = [...reply.errors, ...(payload?.errors ?? [])];
+  if (echoed.length === 0 && errors.length === 0) {
+    return { kind: 'fault', reason: 'a reply with neither orders nor errors', maybeTaken: true, emptyReply: true };
+  }
+  return (
+    (echoed.length === 0 ? troubleIn(errors) : undefined) ?? {
+      kind: 'answer',
+      accepted: new Map(echoed.map((order) => [orderKey(order.actionTracker.id, order.orderId), order.submissionId])),
+      errors: describeErrors(errors, connection.token),
+    }
+  );
+}

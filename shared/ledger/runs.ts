@@ -1,0 +1,85 @@
+import { z } from 'zod';
+import { modeSchema } from '../config.ts';
+import { kindSchema } from '../orders/order.ts';
+import { countsSchema, statusSchema } from '../outcomes.ts';
+import { RUNS_BY_TIME } from '../stored.ts';
+import type { LedgerTable } from './table.ts';
+
+const PARTITION = 'run';
+
+/** One version of one dropped file, and how far it has come. */
+export const runSchema = z.object({
+  formatVersion: z.literal(1),
+  runId: z.string(),
+  file: z.string(),
+  receivedAt: z.string(),
+  /** Set when the command line uploaded the file. */
+  uploadId: z.string().optional(),
+  mode: modeSchema,
+  kind: kindSchema.optional(),
+  /** Where its work files are, and where its report is. */
+  workFolder: z.string(),
+  reportFolder: z.string(),
+  batches: z.number(),
+  /** 1 at first, and one more for each `cj-drop retry`. */
+  attempt: z.number(),
+  stage: z.enum(['submitting', 'verifying', 'done']),
+  /** As of the latest report. */
+  result: z.object({ status: statusSchema, rows: z.number(), counts: countsSchema }).optional(),
+});
+export type Run = z.infer<typeof runSchema>;
+
+export function shortId(runId: string): string {
+  return runId.slice(0, 8);
+}
+
+export class RunLedger {
+  readonly #table: LedgerTable;
+
+  constructor(table: LedgerTable) {
+    this.#table = table;
+  }
+
+  async get(runId: string): Promise<Run | undefined> {
+    return runSchema.optional().parse(await this.#table.get({ pk: PARTITION, sk: runId }));
+  }
+
+  /** Two invocations may read one file at once. The first to finish makes the run, and both get that one back. */
+  async create(run: Run): Promise<Run> {
+    const created = await this.#table.putIf(toItem(run), { ConditionExpression: 'attribute_not_exists(pk)' });
+    return created ? run : runSchema.parse(await this.get(run.runId));
+  }
+
+  /** Saves a run, unless an attempt after `ifAttemptAtMost` has taken it over. */
+  async update(run: Run, ifAttemptAtMost = run.attempt): Promise<void> {
+    await this.#table.putIf(toItem(run), {
+      ConditionExpression: 'attempt <= :attempt',
+      ExpressionAttributeValues: { ':attempt': ifAttemptAtMost },
+    });
+  }
+
+  async startingWith(idPrefix: string): Promise<Run[]> {
+    const items = await this.#table.query({
+      KeyConditionExpression: 'pk = :pk AND begins_with(sk, :prefix)',
+      ExpressionAttributeValues: { ':pk': PARTITION, ':prefix': idPrefix },
+      ConsistentRead: true,
+    });
+    return z.array(runSchema).parse(items);
+  }
+
+  /** The newest first. */
+  async recent({ limit, since = '0' }: { limit?: number; since?: string }): Promise<Run[]> {
+    const items = await this.#table.query({
+      IndexName: RUNS_BY_TIME,
+      KeyConditionExpression: 'pk = :pk AND receivedAt >= :since',
+      ExpressionAttributeValues: { ':pk': PARTITION, ':since': since },
+      ScanIndexForward: false,
+      Limit: limit,
+    });
+    return z.array(runSchema).parse(items.slice(0, limit));
+  }
+}
+
+function toItem(run: Run): Run & { pk: string; sk: string } {
+  return { pk: PARTITION, sk: run.runId, ...run };
+}

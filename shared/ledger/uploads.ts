@@ -1,0 +1,40 @@
+import { z } from 'zod';
+import { DAY_MS, SECOND_MS } from '../time.ts';
+import type { LedgerTable } from './table.ts';
+
+/** Long enough to recognise a broken upload that is renamed weeks later. */
+const KEPT_MS = 90 * DAY_MS;
+
+/** What the SFTP server has said about a key in the inbox. */
+export const uploadNoteSchema = z.object({
+  formatVersion: z.literal(1),
+  event: z.enum(['completed', 'failed', 'renamed']),
+  at: z.number(),
+  bytes: z.number().optional(),
+  etag: z.string().optional(),
+  /** For a rename, the key that the file had. */
+  from: z.string().optional(),
+});
+export type UploadNote = z.infer<typeof uploadNoteSchema>;
+
+export class UploadLedger {
+  readonly #table: LedgerTable;
+
+  constructor(table: LedgerTable) {
+    this.#table = table;
+  }
+
+  async add(key: string, eventId: string, note: UploadNote): Promise<void> {
+    const item = { pk: `upload#${key}`, sk: eventId, ...note, expiresAt: Math.ceil((note.at + KEPT_MS) / SECOND_MS) };
+    await this.#table.putIf(item, { ConditionExpression: 'attribute_not_exists(pk)' });
+  }
+
+  async about(key: string): Promise<UploadNote[]> {
+    const items = await this.#table.query({
+      KeyConditionExpression: 'pk = :pk',
+      ExpressionAttributeValues: { ':pk': `upload#${key}` },
+      ConsistentRead: true,
+    });
+    return z.array(uploadNoteSchema).parse(items);
+  }
+}

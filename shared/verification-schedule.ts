@@ -1,0 +1,11 @@
+/** Hours after submitting. CJ usually posts within the first, and has had every chance by the last. */
+const PASS_HOURS = [1, 2, 4, 8, 16, 24, 36, 48];
+/** For a correction that was sent again in the last pass. */
+const EXTRA_PASS_HOURS = 4;
+
+export const PASSES = PASS_HOURS.length;
+
+export function secondsUntilNextPass(passesDone: number): number {
+  const next = PASS_HOURS[passesDone];
+  return 3600 * (next === undefined ? EXTRA_PASS_HOURS : next - (PASS_HOURS[passesDone - 1] ?? 0));
+}
