@@ -1,0 +1,51 @@
+import { toCsv } from '../../shared/csv/cells.ts';
+import { kindMarker, REPORT_COLUMNS } from '../../shared/orders/columns.ts';
+import type { FileFacts } from '../../shared/orders/file-facts.ts';
+import { isUnsplit, type Row } from '../../shared/orders/row.ts';
+import { isError } from '../../shared/problems.ts';
+import { RESULT_COLUMNS } from '../../shared/reports/files.ts';
+import type { SettledRow } from './settled-rows.ts';
+
+export const RESULTS_HEADER = toCsv([[...RESULT_COLUMNS]]);
+
+export function resultsCsv(rows: SettledRow[]): string {
+  return toCsv(
+    rows.map((row) => [
+      row.line,
+      row.orderId,
+      row.actionTrackerId,
+      row.outcome,
+      ...codeAndMessage(row),
+      row.result?.submissionId,
+      row.result?.commissionId,
+    ]),
+  );
+}
+
+/** errors.csv has the file's own columns, so it can be fixed and dropped as it is. */
+export function errorsCsv({ columns, kind, columnsTellKind }: FileFacts): {
+  header: string;
+  lines(rows: Row[]): string;
+} {
+  const marker = kind && !columnsTellKind ? [kindMarker(kind)] : [];
+  const format = (rows: unknown[][]): string => toCsv(rows, { guard: 'formulas-and-ids' });
+  // A row that could not be split keeps its text in the first cell, where it cannot pass for an order.
+  const ownCells = (row: Row): unknown[] =>
+    columns.map(({ index }, at) => (isUnsplit(row) ? row.cells[at] : row.cells[index]));
+
+  return {
+    // Without a byte-order mark, Excel reads UTF-8 as the local code page.
+    header: `\ufeff${format([[...columns.map(({ header }) => header), ...REPORT_COLUMNS, ...marker]])}`,
+    lines: (rows) =>
+      format(
+        rows.map((row) => [...ownCells(row), row.line, row.outcome, ...codeAndMessage(row), ...marker.map(() => '')]),
+      ),
+  };
+}
+
+/** A row's errors, or if it has none, its warnings. */
+function codeAndMessage({ problems }: Row): [code: string, message: string] {
+  if (problems.length === 0) return ['', ''];
+  const shown = problems.some(isError) ? problems.filter(isError) : problems;
+  return [[...new Set(shown.map(({ code }) => code))].join(' '), shown.map(({ message }) => message).join(' ')];
+}

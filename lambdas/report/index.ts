@@ -1,0 +1,32 @@
+import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
+import { S3Client } from '@aws-sdk/client-s3';
+import { SNSClient } from '@aws-sdk/client-sns';
+import { SQSClient } from '@aws-sdk/client-sqs';
+import { Bucket } from '../../shared/bucket.ts';
+import { systemClock } from '../../shared/clock.ts';
+import { AWS_CLIENT, lambdaHandler, requireEnv } from '../../shared/lambda/handler.ts';
+import { Queue } from '../../shared/lambda/queue.ts';
+import { RunLedger } from '../../shared/ledger/runs.ts';
+import { LedgerTable } from '../../shared/ledger/table.ts';
+import { noticePublisher } from './notice.ts';
+import { handleReportEvent, type ReportDeps, reportEventSchema } from './report.ts';
+
+const s3 = new S3Client(AWS_CLIENT);
+const reports = new Bucket(s3, requireEnv('REPORT_BUCKET'));
+
+const deps: ReportDeps = {
+  work: new Bucket(s3, requireEnv('WORK_BUCKET')),
+  reports,
+  runs: new RunLedger(new LedgerTable(new DynamoDBClient(AWS_CLIENT), requireEnv('LEDGER_TABLE'), systemClock)),
+  queue: new Queue(new SQSClient({ ...AWS_CLIENT, useQueueUrlAsEndpoint: false }), requireEnv('QUEUE_URL')),
+  publish: noticePublisher(
+    new SNSClient(AWS_CLIENT),
+    requireEnv('NOTICE_TOPIC'),
+    reports.name,
+    requireEnv('AWS_REGION'),
+  ),
+};
+
+export const handler = lambdaHandler(reportEventSchema, (event, invocation) =>
+  handleReportEvent(event, deps, invocation),
+);

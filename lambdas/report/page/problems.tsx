@@ -1,0 +1,94 @@
+import { Fragment, type JSX } from 'preact';
+import type { FileFacts } from '../../../shared/orders/file-facts.ts';
+import { isUnsplit } from '../../../shared/orders/row.ts';
+import type { Summary } from '../../../shared/reports/summary.ts';
+import type { Sample, Tally } from '../../../shared/reports/tally.ts';
+import { type ProblemGroup, problemGroups } from '../../../shared/reports/verdict.ts';
+import { formatCount, printable, shorten } from '../../../shared/text.ts';
+
+/** Shown beside the bad cell, so that the row can be recognised. */
+const LANDMARKS = ['orderId', 'eventTime', 'updateTime', 'amount'];
+const FILE_MESSAGES = 10;
+
+type Columns = FileFacts['columns'];
+
+export interface ProblemsProps {
+  summary: Summary;
+  columns: Columns;
+  samples: Tally['samples'];
+}
+
+export function Problems({ summary, columns, samples }: ProblemsProps): JSX.Element | null {
+  const groups = problemGroups(summary);
+  if (groups.length === 0) return null;
+  return (
+    <section>
+      <h2>Problems</h2>
+      {groups.map((group) => (
+        <Cause key={group.code} group={group} samples={samples.get(group.code) ?? []} columns={columns} />
+      ))}
+    </section>
+  );
+}
+
+function Cause({ group, samples, columns }: { group: ProblemGroup; samples: Sample[]; columns: Columns }): JSX.Element {
+  const ofFile = group.problems.filter(({ line }) => line === undefined).slice(0, FILE_MESSAGES);
+  const unshown = group.count - samples.length - ofFile.length;
+  const listedIn = group.severity === 'error' ? ' in errors.csv' : '';
+  return (
+    <article class={group.severity}>
+      <h3>
+        {group.title} <span class="count">{formatCount(group.count)}</span>
+      </h3>
+      <p>
+        {group.fix}{' '}
+        <span class="quiet code">
+          {group.severity}: {group.code}
+        </span>
+      </p>
+      {ofFile.map(({ message }) => (
+        <p key={message} class="message">
+          {printable(message)}
+        </p>
+      ))}
+      {samples.map((sample) => (
+        <SampleRow key={sample.problem.message} sample={sample} columns={columns} />
+      ))}
+      {unshown > 0 && <p class="quiet">{`And ${formatCount(unshown)} more${listedIn}.`}</p>}
+    </article>
+  );
+}
+
+function SampleRow({ sample: { row, problem }, columns }: { sample: Sample; columns: Columns }): JSX.Element {
+  const shown = isUnsplit(row)
+    ? [{ label: 'The row as written', text: row.cells[0] ?? '', bad: true }]
+    : columns
+        .filter(({ name }) => name !== undefined && (name === problem.column || LANDMARKS.includes(name)))
+        .map(({ index, header, name }) => ({
+          label: header,
+          text: row.cells[index] ?? '',
+          bad: name === problem.column,
+        }));
+  return (
+    <div class="sample">
+      <dl>
+        <div>
+          <dt>Line</dt>
+          <dd>{row.line}</dd>
+        </div>
+        {shown.map(({ label, text, bad }) => {
+          const Marking = bad ? 'mark' : Fragment;
+          return (
+            <div key={label}>
+              <dt>{printable(shorten(label, 40))}</dt>
+              <dd>
+                <Marking>{printable(shorten(text, 160)) || <i>blank</i>}</Marking>
+              </dd>
+            </div>
+          );
+        })}
+      </dl>
+      <p class="message">{printable(problem.message)}</p>
+    </div>
+  );
+}

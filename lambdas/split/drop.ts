@@ -1,0 +1,64 @@
+import { createHash } from 'node:crypto';
+import { z } from 'zod';
+import { shortId } from '../../shared/ledger/runs.ts';
+
+/** A key has at most 1,024 bytes, and a report's key adds some 40 to its file's. */
+const MAX_FOLDER_BYTES = 960;
+
+/** One version of one object in the inbox. */
+export const dropSchema = z.object({
+  bucket: z.string(),
+  key: z.string(),
+  versionId: z.string().optional(),
+  etag: z.string(),
+  sequencer: z.string().optional(),
+  receivedAt: z.string(),
+});
+export type Drop = z.infer<typeof dropSchema>;
+
+export const s3EventSchema = z
+  .object({
+    Records: z.array(
+      z.object({
+        eventTime: z.iso.datetime(),
+        s3: z.object({
+          bucket: z.object({ name: z.string() }),
+          object: z.object({
+            key: z.string(),
+            eTag: z.string(),
+            versionId: z.string().nullish(),
+            sequencer: z.string().optional(),
+          }),
+        }),
+      }),
+    ),
+  })
+  .transform(({ Records }) =>
+    Records.map(
+      ({ eventTime, s3: { bucket, object } }): Drop => ({
+        bucket: bucket.name,
+        // S3 form-encodes keys in events.
+        key: decodeURIComponent(object.key.replaceAll('+', ' ')),
+        versionId: object.versionId ?? undefined,
+        etag: bareEtag(object.eTag),
+        sequencer: object.sequencer,
+        receivedAt: new Date(eventTime).toISOString(),
+      }),
+    ),
+  );
+
+export function bareEtag(etag: string): string {
+  return etag.replaceAll('"', '');
+}
+
+/** A repeated event gives the same id, and a second upload of the same bytes gives another. */
+export function runIdOf({ bucket, key, versionId, etag, sequencer }: Drop): string {
+  const identity = JSON.stringify([bucket, key, versionId, etag, sequencer]);
+  return createHash('sha256').update(identity).digest('hex').slice(0, 32);
+}
+
+export function reportFolderOf(drop: Drop): string {
+  const time = `${drop.receivedAt.slice(0, 19).replace(/[-:]/g, '')}Z`;
+  const { read } = new TextEncoder().encodeInto(drop.key, new Uint8Array(MAX_FOLDER_BYTES));
+  return `${drop.key.slice(0, read)}/${time}-${shortId(runIdOf(drop))}`;
+}

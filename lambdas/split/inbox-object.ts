@@ -1,0 +1,44 @@
+import { Readable } from 'node:stream';
+import { GetObjectCommand, HeadObjectCommand, S3ServiceException } from '@aws-sdk/client-s3';
+import type { Bucket } from '../../shared/bucket.ts';
+import type { Source } from '../../shared/csv/bytes.ts';
+import { KIND_METADATA, kindNamed, UPLOAD_METADATA } from '../../shared/inbox-key.ts';
+import type { Kind } from '../../shared/orders/order.ts';
+import { FileRefused } from '../../shared/problems.ts';
+import type { Drop } from './drop.ts';
+
+export interface InboxObject extends Source {
+  kind: Kind | undefined;
+  uploadId: string | undefined;
+}
+
+export function fileGone(): FileRefused {
+  return new FileRefused('file-gone', 'The file was deleted or replaced before it could be read. Drop it again.');
+}
+
+/** Exactly the version that the event names, even if the key has been overwritten since. Nothing if that is gone. */
+export async function findObject(
+  { s3, name }: Bucket,
+  { key, versionId, etag }: Drop,
+): Promise<InboxObject | undefined> {
+  const version = { Bucket: name, Key: key, ...(versionId ? { VersionId: versionId } : { IfMatch: `"${etag}"` }) };
+  const head = await s3.send(new HeadObjectCommand(version)).catch(ignoreGone);
+  return (
+    head && {
+      size: head.ContentLength ?? 0,
+      kind: kindNamed(head.Metadata?.[KIND_METADATA] ?? ''),
+      uploadId: head.Metadata?.[UPLOAD_METADATA],
+      async *open() {
+        const object = await s3.send(new GetObjectCommand(version)).catch(ignoreGone);
+        if (!(object?.Body instanceof Readable)) throw fileGone();
+        yield* object.Body;
+      },
+    }
+  );
+}
+
+function ignoreGone(error: unknown): undefined {
+  const status = error instanceof S3ServiceException ? error.$metadata.httpStatusCode : undefined;
+  if (status === 404 || status === 412) return undefined;
+  throw error;
+}

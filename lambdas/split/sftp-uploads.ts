@@ -1,0 +1,68 @@
+import { z } from 'zod';
+import type { UploadLedger, UploadNote } from '../../shared/ledger/uploads.ts';
+import { MINUTE_MS } from '../../shared/time.ts';
+import { bareEtag, type Drop } from './drop.ts';
+
+/** S3 and the SFTP server stamp the end of one upload within moments of each other. */
+const SAME_UPLOAD_MS = 5 * MINUTE_MS;
+const MAX_RENAMES = 5;
+
+const envelope = { id: z.string(), source: z.literal('aws.transfer'), time: z.iso.datetime() };
+
+/** A dropped connection leaves a truncated object that S3 announces like any other. Only these events tell. */
+export const transferEventSchema = z.discriminatedUnion('detail-type', [
+  z.object({
+    ...envelope,
+    'detail-type': z.enum(['SFTP Server File Upload Completed', 'SFTP Server File Upload Failed']),
+    detail: z.object({ 'file-path': z.string(), bytes: z.number().optional(), etag: z.string().optional() }),
+  }),
+  z.object({
+    ...envelope,
+    'detail-type': z.literal('SFTP Server File Rename Completed'),
+    detail: z.object({ 'original-file-path': z.string(), 'renamed-file-path': z.string() }),
+  }),
+]);
+
+export function noteTransferEvent(event: z.infer<typeof transferEventSchema>, uploads: UploadLedger): Promise<void> {
+  const keyOf = (path: string): string => path.replace(/^\/[^/]+\//, '');
+  const note = { formatVersion: 1, at: Date.parse(event.time) } as const;
+  if (event['detail-type'] === 'SFTP Server File Rename Completed') {
+    const from = keyOf(event.detail['original-file-path']);
+    return uploads.add(keyOf(event.detail['renamed-file-path']), event.id, { ...note, event: 'renamed', from });
+  }
+  const { 'file-path': path, bytes, etag } = event.detail;
+  const outcome = event['detail-type'].endsWith('Failed') ? 'failed' : 'completed';
+  return uploads.add(keyOf(path), event.id, {
+    ...note,
+    event: outcome,
+    bytes,
+    etag: etag ? bareEtag(etag) : undefined,
+  });
+}
+
+export type UploadEnd = 'completed' | 'failed' | 'unknown';
+
+/** How the upload ended that made this object. Partners reuse names, so a note counts only if it fits the object. */
+export async function howUploadEnded(drop: Drop, size: number, uploads: UploadLedger): Promise<UploadEnd> {
+  const received = Date.parse(drop.receivedAt);
+  const fitsSize = (note: UploadNote): boolean => note.event === 'renamed' || (note.bytes ?? size) === size;
+  const fitsObject = (note: UploadNote): boolean => (note.etag ? note.etag === drop.etag : fitsSize(note));
+
+  let note = nearest((await uploads.about(drop.key)).filter(fitsObject), received);
+  if (note && Math.abs(note.at - received) > SAME_UPLOAD_MS) return 'unknown';
+
+  // A rename is a copy, which can change the etag, so behind one only the size is left to compare.
+  for (let renames = 0; note?.from !== undefined && renames < MAX_RENAMES; renames += 1) {
+    const renamedAt: number = note.at;
+    const earlier: UploadNote[] = (await uploads.about(note.from)).filter((each) => each.at <= renamedAt);
+    const fitting = earlier.filter((each) => each.etag === drop.etag || fitsSize(each));
+    note = nearest(fitting, renamedAt);
+  }
+  return note === undefined || note.event === 'renamed' ? 'unknown' : note.event;
+}
+
+/** Of notes equally near, a failure wins: a whole file refused is uploaded again, but a cut row sent is money lost. */
+function nearest(notes: UploadNote[], time: number): UploadNote | undefined {
+  const distance = (note: UploadNote): number => Math.abs(note.at - time) - (note.event === 'failed' ? 0.5 : 0);
+  return notes.toSorted((a, b) => distance(a) - distance(b))[0];
+}

@@ -1,0 +1,130 @@
+import { randomBytes } from 'node:crypto';
+import type { SQSBatchResponse } from 'aws-lambda';
+import { z } from 'zod';
+import type { Bucket } from '../../shared/bucket.ts';
+import type { Clock } from '../../shared/clock.ts';
+import type { Config } from '../../shared/config.ts';
+import { isDrop, parseInboxKey } from '../../shared/inbox-key.ts';
+import type { Queue, SqsEvent } from '../../shared/lambda/queue.ts';
+import { count, log } from '../../shared/lambda/telemetry.ts';
+import type { Run, RunLedger } from '../../shared/ledger/runs.ts';
+import type { UploadLedger } from '../../shared/ledger/uploads.ts';
+import { readFile, refusedFacts } from '../../shared/orders/read-file.ts';
+import { fileProblem } from '../../shared/problems.ts';
+import { formatCount } from '../../shared/text.ts';
+import type { Manifest } from '../../shared/work/formats.ts';
+import { WorkFiles } from '../../shared/work/work-files.ts';
+import type { StartWorkflow } from '../../shared/workflow.ts';
+import { type Drop, dropSchema, reportFolderOf, runIdOf, s3EventSchema } from './drop.ts';
+import { fileGone, findObject, type InboxObject } from './inbox-object.ts';
+import { howUploadEnded, noteTransferEvent, transferEventSchema, type UploadEnd } from './sftp-uploads.ts';
+import { WorkWriter } from './work-writer.ts';
+
+/** The SFTP server's events are best effort, so a file waits about four minutes for one and then goes on. */
+const MAX_LOOKS = 16;
+const SECONDS_BETWEEN_LOOKS = 15;
+
+export interface SplitDeps {
+  config: Config;
+  inbox: Bucket;
+  work: Bucket;
+  queue: Queue;
+  runs: RunLedger;
+  uploads: UploadLedger;
+  startWorkflow: StartWorkflow;
+}
+
+/** A drop that this function has put back on its queue, to wait for the SFTP server's word. */
+const waitingDropSchema = z.object({ formatVersion: z.literal(1), drop: dropSchema, looks: z.number() });
+const testEventSchema = z.object({ Event: z.literal('s3:TestEvent') });
+const messageSchema = z.union([s3EventSchema, waitingDropSchema, transferEventSchema, testEventSchema]);
+
+export function handleInboxEvent(event: SqsEvent, deps: SplitDeps, clock: Clock): Promise<SQSBatchResponse> {
+  return deps.queue.process(event, async (body) => {
+    const message = messageSchema.parse(body);
+    if (Array.isArray(message)) for (const drop of message) await takeDrop(drop, 0, deps, clock);
+    else if ('drop' in message) await takeDrop(message.drop, message.looks, deps, clock);
+    else if ('detail' in message) await noteTransferEvent(message, deps.uploads);
+  });
+}
+
+/** Turns a drop into a run. Every step can be repeated, so an event may come twice, or again after a crash. */
+async function takeDrop(drop: Drop, looks: number, deps: SplitDeps, clock: Clock): Promise<void> {
+  if (drop.bucket !== deps.inbox.name || !isDrop(drop.key)) return;
+  const runId = runIdOf(drop);
+  log.appendKeys({ runId });
+  const known = await deps.runs.get(runId);
+  if (known) {
+    log.info('The run is already known');
+    if (known.stage === 'submitting') await deps.startWorkflow(known);
+    return;
+  }
+
+  const object = await findObject(deps.inbox, drop);
+  const upload =
+    object && cameBySftp(drop, object, deps.config)
+      ? await howUploadEnded(drop, object.size, deps.uploads)
+      : 'completed';
+  if (upload === 'unknown' && looks < MAX_LOOKS) {
+    const waiting: z.infer<typeof waitingDropSchema> = { formatVersion: 1, drop, looks: looks + 1 };
+    return deps.queue.sendLater(waiting, SECONDS_BETWEEN_LOOKS);
+  }
+
+  const { files, manifest } = await storeFile(drop, object, upload, deps, clock.now());
+  const run: Run = {
+    formatVersion: 1,
+    runId,
+    file: drop.key,
+    receivedAt: drop.receivedAt,
+    uploadId: object?.uploadId,
+    mode: manifest.mode,
+    kind: manifest.facts.kind,
+    workFolder: files.folder,
+    reportFolder: reportFolderOf(drop),
+    batches: manifest.batchSizes.length,
+    attempt: 1,
+    stage: 'submitting',
+  };
+  await deps.startWorkflow(await deps.runs.create(run));
+  count('Files');
+  if (manifest.facts.refused) count('FilesRefused');
+  log.info('The file is read', {
+    file: run.file,
+    kind: run.kind,
+    batches: run.batches,
+    refused: manifest.facts.refused,
+  });
+}
+
+function cameBySftp({ key }: Drop, { uploadId }: InboxObject, { partners }: Config): boolean {
+  const { partnerName } = parseInboxKey(key);
+  return !uploadId && partners.some(({ name, sshPublicKeys }) => name === partnerName && sshPublicKeys.length > 0);
+}
+
+async function storeFile(
+  drop: Drop,
+  object: InboxObject | undefined,
+  upload: UploadEnd,
+  { config, work }: SplitDeps,
+  now: number,
+): Promise<{ files: WorkFiles; manifest: Manifest }> {
+  // Each reading has a folder of its own, so a repeated one cannot overwrite batches that are being sent.
+  const newFolder = (): WorkFiles => new WorkFiles(work, `${runIdOf(drop)}/${randomBytes(4).toString('hex')}`);
+  const read = async (): ReturnType<typeof readFile<WorkWriter>> => {
+    if (!object) return { facts: refusedFacts(fileGone().problem) };
+    if (upload === 'failed') {
+      const message = `The SFTP upload broke off after ${formatCount(object.size)} bytes, so none of it is sent. Upload the whole file again.`;
+      return { facts: refusedFacts(fileProblem('partial-upload', message)) };
+    }
+    const options = { key: drop.key, config, kind: object.kind, now, mayBeCut: upload === 'unknown' };
+    return readFile(object, options, () => new WorkWriter(newFolder()));
+  };
+
+  const { facts, sink } = await read();
+  const { mode, ordersPerRequest, lookbackDays } = config;
+  const parts = (await sink?.finish()) ?? { batchSizes: [], rowParts: 0 };
+  const manifest: Manifest = { formatVersion: 1, mode, facts, ...parts, readAt: now, ordersPerRequest, lookbackDays };
+  const files = sink?.files ?? newFolder();
+  await files.saveManifest(manifest);
+  return { files, manifest };
+}

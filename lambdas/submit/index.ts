@@ -1,0 +1,23 @@
+import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
+import { S3Client } from '@aws-sdk/client-s3';
+import { SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
+import { Bucket } from '../../shared/bucket.ts';
+import { tokenReader } from '../../shared/cj/token.ts';
+import { trackingClient } from '../../shared/cj/tracking.ts';
+import { systemClock } from '../../shared/clock.ts';
+import { modeSchema } from '../../shared/config.ts';
+import { AWS_CLIENT, lambdaHandler, requireEnv } from '../../shared/lambda/handler.ts';
+import { OrderLedger } from '../../shared/ledger/orders.ts';
+import { LedgerTable } from '../../shared/ledger/table.ts';
+import { laneSchema } from '../../shared/workflow.ts';
+import { type SubmitDeps, submitLane } from './submit.ts';
+
+const deps: SubmitDeps = {
+  mode: modeSchema.parse(requireEnv('MODE')),
+  work: new Bucket(new S3Client(AWS_CLIENT), requireEnv('WORK_BUCKET')),
+  ledger: new OrderLedger(new LedgerTable(new DynamoDBClient(AWS_CLIENT), requireEnv('LEDGER_TABLE'), systemClock)),
+  readToken: tokenReader(new SecretsManagerClient(AWS_CLIENT), requireEnv('TOKEN_SECRET')),
+  sendOrders: trackingClient(requireEnv('CJ_TRACKING_URL')),
+};
+
+export const handler = lambdaHandler(laneSchema, (lane, invocation) => submitLane(lane, deps, invocation));

@@ -1,0 +1,23 @@
+import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
+import { S3Client } from '@aws-sdk/client-s3';
+import { SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
+import { Bucket } from '../../shared/bucket.ts';
+import { commissionsClient } from '../../shared/cj/commissions.ts';
+import { tokenReader } from '../../shared/cj/token.ts';
+import { systemClock } from '../../shared/clock.ts';
+import { AWS_CLIENT, lambdaHandler, requireEnv } from '../../shared/lambda/handler.ts';
+import { OrderLedger } from '../../shared/ledger/orders.ts';
+import { LedgerTable } from '../../shared/ledger/table.ts';
+import { workflowSchema } from '../../shared/workflow.ts';
+import { type VerifyDeps, verifyRun } from './verify.ts';
+
+const { CJ_COMMISSIONS_URL } = process.env;
+
+const deps: VerifyDeps = {
+  work: new Bucket(new S3Client(AWS_CLIENT), requireEnv('WORK_BUCKET')),
+  ledger: new OrderLedger(new LedgerTable(new DynamoDBClient(AWS_CLIENT), requireEnv('LEDGER_TABLE'), systemClock)),
+  readToken: tokenReader(new SecretsManagerClient(AWS_CLIENT), requireEnv('TOKEN_SECRET')),
+  readPage: CJ_COMMISSIONS_URL ? commissionsClient(CJ_COMMISSIONS_URL) : undefined,
+};
+
+export const handler = lambdaHandler(workflowSchema, (state, invocation) => verifyRun(state, deps, invocation));
