@@ -1,0 +1,41 @@
+import { RemovalPolicy } from 'aws-cdk-lib';
+import { PolicyStatement, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
+import { Key } from 'aws-cdk-lib/aws-kms';
+import { SubscriptionFilter, Topic } from 'aws-cdk-lib/aws-sns';
+import { EmailSubscription } from 'aws-cdk-lib/aws-sns-subscriptions';
+import { Construct } from 'constructs';
+
+/** Two topics, because alarms carry no attributes and so could not pass the filter on runs. */
+export class Notices extends Construct {
+  readonly runs: Topic;
+  readonly alarms: Topic;
+  readonly key: Key;
+
+  constructor(scope: Construct, id: string, { emails }: { emails: string[] }) {
+    super(scope, id);
+    // CloudWatch cannot publish to a topic under AWS's own key. Messages are not kept, so neither is this key.
+    this.key = new Key(this, 'Key', { enableKeyRotation: true, removalPolicy: RemovalPolicy.DESTROY });
+    this.runs = new Topic(this, 'Runs', { displayName: 'cj-drop', masterKey: this.key, enforceSSL: true });
+    this.alarms = new Topic(this, 'Alarms', { displayName: 'cj-drop alarms', masterKey: this.key, enforceSSL: true });
+
+    const principals = [new ServicePrincipal('cloudwatch.amazonaws.com')];
+    const conditions = { StringEquals: { 'aws:SourceAccount': this.alarms.env.account } };
+    this.key.addToResourcePolicy(
+      new PolicyStatement({ principals, actions: ['kms:Decrypt', 'kms:GenerateDataKey*'], resources: ['*'] }),
+    );
+    // Requiring TLS gives the topic a policy of its own, in place of the default one that lets CloudWatch in.
+    this.alarms.addToResourcePolicy(
+      new PolicyStatement({ principals, actions: ['sns:Publish'], resources: [this.alarms.topicArn], conditions }),
+    );
+
+    const needsPerson = {
+      status: SubscriptionFilter.stringFilter({ allowlist: ['partial-failure', 'failure'] }),
+      // By the time a run has settled, each of its troubles has had its own message.
+      event: SubscriptionFilter.stringFilter({ allowlist: ['submitted', 'trouble'] }),
+    };
+    for (const email of new Set(emails)) {
+      this.runs.addSubscription(new EmailSubscription(email, { filterPolicy: needsPerson }));
+      this.alarms.addSubscription(new EmailSubscription(email));
+    }
+  }
+}

@@ -1,0 +1,90 @@
+import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { type Duration, RemovalPolicy, Stack } from 'aws-cdk-lib';
+import { PolicyStatement, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
+import { Architecture, Code, Function as LambdaFunction, Runtime } from 'aws-cdk-lib/aws-lambda';
+import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
+import type { IBucket } from 'aws-cdk-lib/aws-s3';
+import { Construct } from 'constructs';
+import { waive } from './nag.ts';
+import { packagePath } from './package-path.ts';
+
+export interface PipelineFunctionProps {
+  /** Its folder under lambdas/. */
+  step: 'split' | 'submit' | 'verify' | 'report';
+  description: string;
+  /** A new account's functions may have no more than 3,008 MB. */
+  memorySize: number;
+  timeout: Duration;
+  environment: Record<string, string>;
+  /** Files to put beside the code, by name. */
+  files?: Record<string, string>;
+}
+
+export function expiringLogGroup(scope: Construct, id: string): LogGroup {
+  return new LogGroup(scope, id, { retention: RetentionDays.THREE_MONTHS, removalPolicy: RemovalPolicy.DESTROY });
+}
+
+/** The dimension that tells this pipeline's metrics from another's in the same account. */
+export function serviceName(scope: Construct): string {
+  return Stack.of(scope).stackName;
+}
+
+/** A function with the pipeline's defaults, and no rights but to write its own log. */
+export class PipelineFunction extends Construct {
+  readonly function: LambdaFunction;
+  readonly #role: Role;
+
+  constructor(scope: Construct, id: string, { step, files = {}, environment, ...props }: PipelineFunctionProps) {
+    super(scope, id);
+    const logGroup = expiringLogGroup(this, 'Logs');
+    this.#role = new Role(this, 'Role', { assumedBy: new ServicePrincipal('lambda.amazonaws.com') });
+    this.allow(['logs:CreateLogStream', 'logs:PutLogEvents'], logGroup.logGroupArn);
+
+    // CDK copies an asset into its own output at once, so this folder need not outlive the constructor.
+    const folder = mkdtempSync(join(tmpdir(), 'cj-drop-'));
+    try {
+      cpSync(packagePath('dist/lambdas', step), folder, { recursive: true });
+      for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
+      this.function = new LambdaFunction(this, 'Function', {
+        runtime: Runtime.NODEJS_24_X,
+        architecture: Architecture.ARM_64,
+        code: Code.fromAsset(folder),
+        handler: 'index.handler',
+        role: this.#role,
+        logGroup,
+        environment: { POWERTOOLS_SERVICE_NAME: serviceName(this), ...environment },
+        ...props,
+      });
+    } finally {
+      rmSync(folder, { recursive: true });
+    }
+    waive(this.function, 'L1', 'The runtime is pinned to the version of Node on which the bundles are tested.');
+  }
+
+  /** Actions are listed one by one: CDK's own grants give more than any of these functions uses. */
+  allow(actions: string[], ...resources: string[]): void {
+    this.#role.addToPrincipalPolicy(new PolicyStatement({ actions, resources }));
+  }
+
+  allowObjects(actions: string[], bucket: IBucket, keys = '*'): void {
+    this.allow(actions, bucket.arnForObjects(keys));
+    waive(
+      this.#role,
+      'IAM5',
+      'Keys come from file names and run ids, so objects are named by wildcard within one bucket.',
+    );
+  }
+
+  /** Without the right to list, S3 answers 403 for a key that is merely absent. */
+  allowReading(bucket: IBucket): void {
+    this.allowObjects(['s3:GetObject'], bucket);
+    this.allow(['s3:ListBucket'], bucket.bucketArn);
+  }
+
+  /** A large object goes up in parts, which are cleared away if it fails. */
+  allowWriting(bucket: IBucket): void {
+    this.allowObjects(['s3:PutObject', 's3:AbortMultipartUpload'], bucket);
+  }
+}

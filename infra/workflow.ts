@@ -1,0 +1,140 @@
+import { Duration } from 'aws-cdk-lib';
+import { Rule } from 'aws-cdk-lib/aws-events';
+import { SqsQueue } from 'aws-cdk-lib/aws-events-targets';
+import type { IQueue, Queue } from 'aws-cdk-lib/aws-sqs';
+import { DefinitionBody, LogLevel, StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
+import { Construct } from 'constructs';
+import { COMMISSIONS_URL, TRACKING_URLS } from '../shared/cj/endpoints.ts';
+import type { Mode } from '../shared/config.ts';
+import { WORKFLOW_DAYS } from '../shared/workflow.ts';
+import { waive } from './nag.ts';
+import type { Notices } from './notices.ts';
+import { expiringLogGroup, PipelineFunction } from './pipeline-function.ts';
+import { feed, feedQueue } from './queues.ts';
+import type { Storage } from './storage.ts';
+import { defineWorkflow } from './workflow-definition.ts';
+
+/** A ledger claim lasts as long as its invocation may, so this is also about how long a dead run holds others up. */
+const SUBMIT_TIMEOUT = Duration.minutes(5);
+const LONGEST_TIMEOUT = Duration.minutes(15);
+
+export interface RunWorkflowProps {
+  mode: Mode;
+  storage: Storage;
+  notices: Notices;
+  deadLetters: IQueue;
+}
+
+/** What happens to a run once its file is read: the state machine, and its three functions. */
+export class RunWorkflow extends Construct {
+  readonly stateMachine: StateMachine;
+  readonly functions: PipelineFunction[];
+  /** Holds word of executions that ended without a report. */
+  readonly endedQueue: Queue;
+  readonly #storage: Storage;
+
+  constructor(scope: Construct, id: string, { mode, storage, notices, deadLetters }: RunWorkflowProps) {
+    super(scope, id);
+    this.#storage = storage;
+    const submit = this.#submit(mode);
+    const verify = this.#verify();
+    const report = this.#report(notices);
+    this.functions = [submit, verify, report];
+
+    const steps = { submit: submit.function, verify: verify.function, report: report.function };
+    this.stateMachine = new StateMachine(this, 'StateMachine', {
+      definitionBody: DefinitionBody.fromChainable(defineWorkflow(this, steps)),
+      timeout: Duration.days(WORKFLOW_DAYS),
+      logs: { destination: expiringLogGroup(this, 'Logs'), level: LogLevel.ALL, includeExecutionData: false },
+    });
+    waive(
+      this.stateMachine,
+      'SF2',
+      'A run lasts days and is followed by its id in the logs; X-Ray would add cost and no insight.',
+    );
+    waive(
+      this.stateMachine.role,
+      'IAM5',
+      "Log delivery has no resource-level rights, and the other wildcard is each function's own versions.",
+    );
+
+    // The delay lets an invocation that was under way finish, so that the last report has its results.
+    this.endedQueue = feedQueue(this, 'EndedQueue', {
+      deadLetters,
+      timeout: LONGEST_TIMEOUT,
+      deliveryDelay: SUBMIT_TIMEOUT,
+    });
+    feed(report, this.endedQueue, 2);
+    new Rule(this, 'EndedEarly', {
+      description: 'Gets a report written for a run whose workflow failed, timed out or was aborted',
+      eventPattern: {
+        source: ['aws.states'],
+        detailType: ['Step Functions Execution Status Change'],
+        detail: { status: ['FAILED', 'TIMED_OUT', 'ABORTED'], stateMachineArn: [this.stateMachine.stateMachineArn] },
+      },
+      targets: [new SqsQueue(this.endedQueue)],
+    });
+  }
+
+  #submit(mode: Mode): PipelineFunction {
+    const submit = new PipelineFunction(this, 'SubmitStep', {
+      step: 'submit',
+      description: "Claims orders in the ledger and sends them to CJ's Tracking API",
+      memorySize: 1024,
+      timeout: SUBMIT_TIMEOUT,
+      environment: { ...this.#storageEnvironment(), MODE: mode, CJ_TRACKING_URL: TRACKING_URLS[mode] },
+    });
+    this.#allowCallingCj(submit);
+    submit.allow(['dynamodb:BatchWriteItem'], this.#storage.ledger.tableArn);
+    return submit;
+  }
+
+  #verify(): PipelineFunction {
+    const verify = new PipelineFunction(this, 'VerifyStep', {
+      step: 'verify',
+      description: "Looks for accepted orders in CJ's Commission Detail",
+      // It holds the ids of up to five million orders.
+      memorySize: 3008,
+      timeout: LONGEST_TIMEOUT,
+      environment: { ...this.#storageEnvironment(), CJ_COMMISSIONS_URL: COMMISSIONS_URL },
+    });
+    this.#allowCallingCj(verify);
+    return verify;
+  }
+
+  #report(notices: Notices): PipelineFunction {
+    const { work, reports, ledger } = this.#storage;
+    const report = new PipelineFunction(this, 'ReportStep', {
+      step: 'report',
+      description: "Writes a run's report and sends its notice",
+      memorySize: 2048,
+      timeout: LONGEST_TIMEOUT,
+      environment: {
+        ...this.#storageEnvironment(),
+        REPORT_BUCKET: reports.bucketName,
+        NOTICE_TOPIC: notices.runs.topicArn,
+      },
+    });
+    report.allowReading(work);
+    report.allowWriting(reports);
+    report.allowObjects(['s3:DeleteObject'], reports, '*/errors.csv');
+    report.allow(['dynamodb:GetItem', 'dynamodb:PutItem'], ledger.tableArn);
+    report.allow(['sns:Publish'], notices.runs.topicArn);
+    report.allow(['kms:GenerateDataKey', 'kms:Decrypt'], notices.key.keyArn);
+    return report;
+  }
+
+  #storageEnvironment(): Record<string, string> {
+    return { WORK_BUCKET: this.#storage.work.bucketName, LEDGER_TABLE: this.#storage.ledger.tableName };
+  }
+
+  /** The token, and what it takes to record CJ's answers. */
+  #allowCallingCj(step: PipelineFunction): void {
+    const { work, ledger, token } = this.#storage;
+    step.function.addEnvironment('TOKEN_SECRET', token.secretArn);
+    step.allow(['secretsmanager:GetSecretValue'], token.secretArn);
+    step.allowReading(work);
+    step.allowWriting(work);
+    step.allow(['dynamodb:BatchGetItem', 'dynamodb:PutItem'], ledger.tableArn);
+  }
+}
