@@ -1,0 +1,58 @@
+import type { Account } from '../../../shared/config.ts';
+import type { Kind, Order } from '../../../shared/orders/order.ts';
+
+/** A way for one request to go wrong. With `taken`, CJ acts on the request first. */
+export type SimulatedFault =
+  | { status: number; retryAfter?: string; taken?: boolean }
+  | { broken: 'connection' | 'not-json' | 'empty-reply'; taken?: boolean };
+
+export interface SeenRequest {
+  api: 'live' | 'test' | 'commissions';
+  /** How many orders it held. */
+  orders: number;
+  variables: Record<string, unknown>;
+}
+
+/** Every choice that the simulator can make. CJ leaves several unsaid, and the pipeline must be right either way. */
+export interface Behaviour {
+  token: string;
+  /** The accounts that the token owns. With none, it owns any. */
+  accounts: Account[];
+  /** Whether the good orders of a request are taken when one is bad. */
+  takesTheRest: boolean;
+  badTokenAs: 'http-401' | 'top-level-error' | 'payload-error';
+  /** Whether a correction that comes before its order has posted is kept for it. */
+  holdsEarlyCorrections: boolean;
+  saleIsAfterDiscount: boolean;
+  newStateIsOriginal: boolean;
+  cancellationAddsZeroRecord: boolean;
+  postingDelayMinutes: number;
+  pageSize: number;
+  callsPerFiveMinutes: number;
+  /** A message for an order that CJ refuses at once, beyond its standing rules. */
+  rejects(order: Order): string | undefined;
+  /** Whether CJ drops an order in silence, beyond its standing rules. */
+  drops(order: Order, kind: Kind): boolean;
+  fault(request: SeenRequest): SimulatedFault | undefined;
+  /** The time that CJ stamps on records. */
+  now(): number;
+}
+
+export const USUAL_BEHAVIOUR: Behaviour = {
+  token: 'simulated-token',
+  accounts: [],
+  takesTheRest: true,
+  badTokenAs: 'http-401',
+  holdsEarlyCorrections: false,
+  saleIsAfterDiscount: true,
+  newStateIsOriginal: false,
+  cancellationAddsZeroRecord: true,
+  postingDelayMinutes: 45,
+  pageSize: 10_000,
+  callsPerFiveMinutes: 200,
+  rejects: () => undefined,
+  // The simulator has no clicks to look up, so a click id says for itself when it has lapsed.
+  drops: ({ cjEvent }) => cjEvent?.startsWith('expired') ?? false,
+  fault: () => undefined,
+  now: Date.now,
+};

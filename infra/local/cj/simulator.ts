@@ -1,0 +1,75 @@
+import type { ServerResponse } from 'node:http';
+import { z } from 'zod';
+import type { Mode } from '../../../shared/config.ts';
+import type { Kind, Order } from '../../../shared/orders/order.ts';
+import { sendJson, serve } from '../loopback.ts';
+import { type Behaviour, type SeenRequest, type SimulatedFault, USUAL_BEHAVIOUR } from './behaviour.ts';
+import { Books } from './books.ts';
+import { commissionsApi } from './commissions-api.ts';
+import { answerTracking } from './tracking-api.ts';
+
+const APIS: Record<string, SeenRequest['api']> = {
+  '/graphql': 'live',
+  '/graphqltest': 'test',
+  '/query': 'commissions',
+};
+const bodySchema = z.object({ query: z.string(), variables: z.record(z.string(), z.unknown()).default({}) });
+
+export interface Simulator {
+  trackingUrls: Record<Mode, string>;
+  commissionsUrl: string;
+  /** It may be changed at any time. */
+  behaviour: Behaviour;
+  books: Books;
+  requests: SeenRequest[];
+  /** Every order that was taken, repeats and all. */
+  accepted: { mode: Mode; kind: Kind; order: Order }[];
+  close(): Promise<void>;
+}
+
+/** CJ's two APIs as real GraphQL servers on a loopback port. */
+export async function startSimulator(choices: Partial<Behaviour> = {}): Promise<Simulator> {
+  const behaviour = { ...USUAL_BEHAVIOUR, ...choices };
+  const books = new Books(behaviour);
+  const answerCommissions = commissionsApi(books, behaviour);
+  const requests: Simulator['requests'] = [];
+  const accepted: Simulator['accepted'] = [];
+
+  const { url, close } = await serve(async ({ url: path = '', headers }, body, response) => {
+    const api = APIS[path];
+    if (!api) return sendJson(response, 404, { errors: [{ message: 'Not found' }] });
+    const request = {
+      ...bodySchema.parse(JSON.parse(body)),
+      token: /^Bearer (.+)$/.exec(headers.authorization ?? '')?.[1],
+    };
+    const [orders] = Object.values(request.variables);
+    // Orders are kept once, in `accepted`.
+    const seen: SeenRequest =
+      api === 'commissions'
+        ? { api, orders: 0, variables: request.variables }
+        : { api, orders: Array.isArray(orders) ? orders.length : 0, variables: {} };
+    requests.push(seen);
+
+    const fault = behaviour.fault(seen);
+    if (fault && !fault.taken) return play(fault, response);
+    const answer =
+      api === 'commissions'
+        ? await answerCommissions(request)
+        : await answerTracking(request, behaviour, (kind, order) => {
+            accepted.push({ mode: api, kind, order });
+            if (api === 'live') books.accept(kind, order);
+          });
+    return fault ? play(fault, response) : sendJson(response, answer.status, answer.body);
+  });
+
+  const trackingUrls = { live: `${url}/graphql`, test: `${url}/graphqltest` };
+  return { trackingUrls, commissionsUrl: `${url}/query`, behaviour, books, requests, accepted, close };
+}
+
+function play(fault: SimulatedFault, response: ServerResponse): void {
+  if ('status' in fault)
+    response.writeHead(fault.status, fault.retryAfter ? { 'retry-after': fault.retryAfter } : {}).end('<h1>Sorry</h1>');
+  else if (fault.broken === 'connection') response.destroy();
+  else if (fault.broken === 'not-json') response.writeHead(200).end('<h1>Back soon</h1>');
+  else sendJson(response, 200, { data: null });
+}

@@ -1,0 +1,84 @@
+import { z } from 'zod';
+import type { LocalWorkflow } from './local-workflow.ts';
+import { type Served, sendJson, serve } from './loopback.ts';
+import { STACK_NAME } from './synthesize.ts';
+
+export interface ControlPlaneState {
+  workflow: LocalWorkflow;
+  /** By ARN. */
+  secrets: Map<string, string>;
+  outputs: Record<string, string>;
+}
+
+class AwsError extends Error {}
+
+const input = z.object({
+  name: z
+    .string()
+    .regex(/^[\w-]{1,80}$/)
+    .optional(),
+  input: z.string().default('{}'),
+  executionArn: z.string().optional(),
+  SecretId: z.string().default(''),
+});
+
+/** The few calls to Step Functions, Secrets Manager and CloudFormation that the pipeline and its commands make. */
+export function serveControlPlane(state: () => ControlPlaneState): Promise<Served> {
+  return serve((request, body, response) => {
+    const target = request.headers['x-amz-target'];
+    if (target === undefined) {
+      const [status, xml] = describeStacks(new URLSearchParams(body), state().outputs);
+      response.writeHead(status, { 'content-type': 'text/xml' }).end(xml);
+      return;
+    }
+    try {
+      sendJson(response, 200, answer(String(target).replace(/.*\./, ''), input.parse(JSON.parse(body)), state()));
+    } catch (error) {
+      sendJson(response, 400, {
+        __type: error instanceof AwsError ? error.message : 'ValidationException',
+        message: String(error),
+      });
+    }
+  });
+}
+
+function answer(action: string, request: z.infer<typeof input>, { workflow, secrets }: ControlPlaneState): object {
+  const found = <T>(value: T | undefined, error: string): T => {
+    if (value === undefined) throw new AwsError(error);
+    return value;
+  };
+  const named = [...workflow.executions.values()].find(({ arn }) => arn === request.executionArn);
+  switch (action) {
+    case 'StartExecution':
+      return {
+        executionArn: found(workflow.start(found(request.name, 'InvalidName'), request.input), 'ExecutionAlreadyExists')
+          .arn,
+      };
+    case 'DescribeExecution':
+      return { executionArn: request.executionArn, status: found(named, 'ExecutionDoesNotExist').status };
+    case 'StopExecution':
+      found(named, 'ExecutionDoesNotExist').abort();
+      return {};
+    case 'GetSecretValue':
+      return { SecretString: found(secrets.get(request.SecretId), 'ResourceNotFoundException') };
+    default:
+      throw new AwsError('UnknownOperationException');
+  }
+}
+
+function describeStacks(query: URLSearchParams, outputs: Record<string, string>): [status: number, xml: string] {
+  if (query.get('Action') !== 'DescribeStacks' || query.get('StackName') !== STACK_NAME) {
+    return [
+      400,
+      '<ErrorResponse><Error><Code>ValidationError</Code><Message>Stack does not exist</Message></Error></ErrorResponse>',
+    ];
+  }
+  const members = Object.entries(outputs).map(
+    ([key, value]) => `<member><OutputKey>${key}</OutputKey><OutputValue>${value}</OutputValue></member>`,
+  );
+  const stack = `<member><StackName>${STACK_NAME}</StackName><Outputs>${members.join('')}</Outputs></member>`;
+  return [
+    200,
+    `<DescribeStacksResponse><DescribeStacksResult><Stacks>${stack}</Stacks></DescribeStacksResult></DescribeStacksResponse>`,
+  ];
+}

@@ -1,0 +1,65 @@
+import { once } from 'node:events';
+import { Worker } from 'node:worker_threads';
+import type { S3ClientConfig } from '@aws-sdk/client-s3';
+import { z } from 'zod';
+import { packagePath } from '../package-path.ts';
+
+export const REGION = 'us-east-1';
+/** fauxqs puts this account in every ARN. */
+export const ACCOUNT = '000000000000';
+
+export interface Endpoints {
+  /** S3, SQS and SNS. */
+  fauxqs: string;
+  dynamodb: string;
+  /** Step Functions, Secrets Manager and CloudFormation. */
+  controlPlane: string;
+}
+
+export async function startEmulators(): Promise<Omit<Endpoints, 'controlPlane'> & { close(): Promise<unknown> }> {
+  const worker = new Worker(packagePath('dist/infra/local/emulator-worker.js'), {
+    execArgv: ['--no-warnings'],
+    env: {},
+  });
+  const [message] = await once(worker, 'message');
+  return { ...z.object({ fauxqs: z.string(), dynamodb: z.string() }).parse(message), close: () => worker.terminate() };
+}
+
+/** Points any AWS client at the emulators, with credentials that no real account would take. */
+export function awsEnvironment(
+  { fauxqs, dynamodb, controlPlane }: Endpoints,
+  accessKeyId = 'local',
+): Record<string, string> {
+  return {
+    AWS_REGION: REGION,
+    AWS_ACCESS_KEY_ID: accessKeyId,
+    AWS_SECRET_ACCESS_KEY: 'local',
+    AWS_EC2_METADATA_DISABLED: 'true',
+    // The user's own files could set a FIPS endpoint, or tell the SDK to ignore the endpoints below.
+    AWS_CONFIG_FILE: packagePath('no-such-file'),
+    AWS_SHARED_CREDENTIALS_FILE: packagePath('no-such-file'),
+    AWS_ENDPOINT_URL: controlPlane,
+    AWS_ENDPOINT_URL_S3: fauxqs,
+    AWS_ENDPOINT_URL_SQS: fauxqs,
+    AWS_ENDPOINT_URL_SNS: fauxqs,
+    AWS_ENDPOINT_URL_DYNAMODB: dynamodb,
+  };
+}
+
+type ClientConfig = Pick<
+  S3ClientConfig,
+  'region' | 'credentials' | 'useFipsEndpoint' | 'useDualstackEndpoint' | 'defaultsMode'
+> & { endpoint: string };
+
+/** The same for a client in this process, where the user's own AWS settings are in force. */
+export function clientConfig(endpoint: string): ClientConfig {
+  const credentials = { accessKeyId: 'local', secretAccessKey: 'local' };
+  return {
+    endpoint,
+    region: REGION,
+    credentials,
+    useFipsEndpoint: false,
+    useDualstackEndpoint: false,
+    defaultsMode: 'standard',
+  };
+}

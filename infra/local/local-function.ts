@@ -1,0 +1,111 @@
+import { once } from 'node:events';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { pathToFileURL } from 'node:url';
+import { Worker } from 'node:worker_threads';
+import { z } from 'zod';
+import { SECOND_MS } from '../../shared/time.ts';
+import { packagePath } from '../package-path.ts';
+import type { Resource } from './template.ts';
+
+/** Each is a thread with its own copy of the bundle, so their number is kept to what a laptop can bear. */
+const MAX_ENVIRONMENTS = 4;
+
+export const functionSchema = z.object({
+  Handler: z.string(),
+  MemorySize: z.number(),
+  Timeout: z.number(),
+  Role: z.string(),
+  Environment: z.object({ Variables: z.record(z.string(), z.string()) }),
+});
+
+const replySchema = z.union([
+  z.object({ output: z.string() }),
+  z.object({ error: z.object({ name: z.string(), message: z.string() }) }),
+]);
+
+export interface FunctionSetting {
+  /** Where the template's assets are. */
+  outdir: string;
+  /** The function's whole environment. It gets nothing of this process's, so no real credentials can reach it. */
+  environment: Record<string, string>;
+  onLog(line: string): void;
+}
+
+/** A function from the template, run from its real bundle in worker threads, within its memory and its timeout. */
+export class LocalFunction {
+  readonly resource: Resource<z.infer<typeof functionSchema>>;
+  readonly setting: FunctionSetting;
+  readonly #workers = new Set<Worker>();
+  readonly #idle: Worker[] = [];
+  readonly #queued: (() => void)[] = [];
+  #running = 0;
+  #closed = false;
+
+  constructor(resource: LocalFunction['resource'], setting: FunctionSetting) {
+    this.resource = resource;
+    this.setting = setting;
+  }
+
+  get bundle(): string {
+    const { 'aws:asset:path': asset } = z.object({ 'aws:asset:path': z.string() }).parse(this.resource.metadata);
+    return join(this.setting.outdir, asset, `${this.resource.properties.Handler.split('.')[0]}.mjs`);
+  }
+
+  async invoke(event: unknown): Promise<unknown> {
+    if (this.#running >= MAX_ENVIRONMENTS) await new Promise<void>((resolve) => this.#queued.push(resolve));
+    else this.#running += 1;
+    try {
+      const reply = await this.#run(JSON.stringify(event));
+      if ('output' in reply) return JSON.parse(reply.output);
+      throw Object.assign(new Error(), reply.error);
+    } finally {
+      const next = this.#queued.shift();
+      if (next) next();
+      else this.#running -= 1;
+    }
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    await Promise.all([...this.#workers].map((worker) => worker.terminate()));
+  }
+
+  async #run(payload: string): Promise<z.infer<typeof replySchema>> {
+    if (this.#closed) throw new Error('The local stack has closed.');
+    const worker = this.#idle.pop() ?? this.#start();
+    const timeoutMs = this.resource.properties.Timeout * SECOND_MS;
+    worker.postMessage({ payload, deadline: Date.now() + timeoutMs });
+    try {
+      const [reply] = await once(worker, 'message', { signal: AbortSignal.timeout(timeoutMs) });
+      this.#idle.push(worker);
+      return replySchema.parse(reply);
+    } catch (error) {
+      // It ran out of time or memory, or crashed. Lambda would not reuse the environment either.
+      this.#workers.delete(worker);
+      await worker.terminate();
+      throw error;
+    }
+  }
+
+  #start(): Worker {
+    const { name, arn, properties } = this.resource;
+    const worker = new Worker(packagePath('dist/infra/local/lambda-worker.js'), {
+      workerData: {
+        bundleUrl: pathToFileURL(this.bundle).href,
+        exportName: properties.Handler.split('.')[1],
+        functionName: name,
+        functionArn: arn,
+        memorySize: properties.MemorySize,
+      },
+      env: this.setting.environment,
+      execArgv: [],
+      resourceLimits: { maxOldGenerationSizeMb: properties.MemorySize },
+      stdout: true,
+      stderr: true,
+    });
+    for (const input of [worker.stdout, worker.stderr]) createInterface({ input }).on('line', this.setting.onLog);
+    this.#workers.add(worker);
+    return worker;
+  }
+}

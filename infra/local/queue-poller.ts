@@ -1,0 +1,69 @@
+import {
+  ChangeMessageVisibilityCommand,
+  DeleteMessageCommand,
+  type Message,
+  ReceiveMessageCommand,
+  type SQSClient,
+} from '@aws-sdk/client-sqs';
+import { z } from 'zod';
+import type { Timeline } from './timeline.ts';
+
+export const mappingSchema = z.object({
+  EventSourceArn: z.string(),
+  FunctionName: z.string(),
+  BatchSize: z.number(),
+  ScalingConfig: z.object({ MaximumConcurrency: z.number() }),
+});
+
+const responseSchema = z.object({ batchItemFailures: z.array(z.object({ itemIdentifier: z.string() })) });
+
+export interface Poll {
+  sqs: SQSClient;
+  queueUrl: string;
+  mapping: z.infer<typeof mappingSchema>;
+  invoke(event: unknown): Promise<unknown>;
+  timeline: Timeline;
+  signal: AbortSignal;
+}
+
+/** Does what a Lambda event source mapping does, until the signal. */
+export async function pollQueue(poll: Poll): Promise<void> {
+  const { sqs, queueUrl, mapping, timeline, signal } = poll;
+  const receive = (): ReceiveMessageCommand =>
+    new ReceiveMessageCommand({
+      QueueUrl: queueUrl,
+      MaxNumberOfMessages: mapping.BatchSize,
+      WaitTimeSeconds: 20,
+      MessageSystemAttributeNames: ['All'],
+    });
+  const loop = async (): Promise<void> => {
+    while (!signal.aborted) {
+      try {
+        const { Messages = [] } = await sqs.send(receive(), { abortSignal: signal });
+        if (Messages.length > 0) await timeline.during(() => deliver(Messages, poll));
+      } catch (error) {
+        if (!signal.aborted) throw error;
+      }
+    }
+  };
+  await Promise.all(Array.from({ length: mapping.ScalingConfig.MaximumConcurrency }, loop));
+}
+
+async function deliver(messages: Message[], { sqs, queueUrl: QueueUrl, mapping, invoke }: Poll): Promise<void> {
+  const Records = messages.map(({ MessageId, ReceiptHandle, Body, Attributes }) => ({
+    messageId: MessageId,
+    receiptHandle: ReceiptHandle,
+    body: Body,
+    attributes: Attributes,
+    eventSource: 'aws:sqs',
+    eventSourceARN: mapping.EventSourceArn,
+  }));
+  const failures = responseSchema.safeParse(await invoke({ Records }).catch(() => undefined)).data?.batchItemFailures;
+
+  for (const { MessageId, ReceiptHandle } of messages) {
+    const failed = failures?.some(({ itemIdentifier }) => itemIdentifier === MessageId) ?? true;
+    // The wait before a failed message comes back is skipped, like every other.
+    if (failed) await sqs.send(new ChangeMessageVisibilityCommand({ QueueUrl, ReceiptHandle, VisibilityTimeout: 0 }));
+    else await sqs.send(new DeleteMessageCommand({ QueueUrl, ReceiptHandle }));
+  }
+}

@@ -1,0 +1,20 @@
+import { App } from 'aws-cdk-lib';
+import type { ConfigInput } from '../../shared/config.ts';
+import { CjDropStack } from '../stack.ts';
+import { ACCOUNT, REGION } from './emulators.ts';
+
+export const STACK_NAME = 'CjDrop';
+
+/** Synthesizes the real stack through the CDK library. Its command line would call AWS. */
+export function synthesize(config: ConfigInput, outdir: string): unknown {
+  const app = new App({
+    outdir,
+    analyticsReporting: false,
+    treeMetadata: false,
+    stackTraces: false,
+    // Records each function's bundle in the template.
+    context: { 'aws:cdk:enable-asset-metadata': true },
+  });
+  const stack = new CjDropStack(app, STACK_NAME, { config, env: { account: ACCOUNT, region: REGION } });
+  return app.synth().getStackArtifact(stack.artifactId).template;
+}
