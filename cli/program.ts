@@ -2,13 +2,27 @@ import { Argument, Command, Option } from 'commander';
 import manifest from '../package.json' with { type: 'json' };
 import { CONFIG_FILE } from '../shared/config.ts';
 import { kindSchema } from '../shared/orders/order.ts';
+import { bundledNode, handOver, isNodeTooOld, nodeTooOld } from './newer-node.ts';
+
+type Load<Args extends unknown[]> = () => Promise<{ default: (...args: Args) => Promise<number> | number }>;
 
 /** Loads a command only when it is called: `check` should not wait for the AWS SDK. */
-function lazily<Args extends unknown[]>(
-  load: () => Promise<{ default: (...args: Args) => Promise<number> | number }>,
-): (...args: Args) => Promise<void> {
+function lazily<Args extends unknown[]>(load: Load<Args>): (...args: Args) => Promise<void> {
   return async (...args) => {
     process.exitCode = await (await load()).default(...args);
+  };
+}
+
+/** The same, on the Node that came with this package if the system's is too old for the command. */
+function onNewerNode<Args extends unknown[]>(
+  load: Load<Args>,
+  { required = false } = {},
+): (...args: Args) => Promise<void> {
+  return async (...args) => {
+    const node = isNodeTooOld() ? bundledNode() : undefined;
+    if (node) process.exitCode = await handOver(node);
+    else if (required && isNodeTooOld()) throw nodeTooOld();
+    else await lazily(load)(...args);
   };
 }
 
@@ -54,7 +68,7 @@ export function buildProgram(): Command {
     .option('--json', 'print an array of the final summaries')
     .option('--tracking-url <url>', 'a Tracking API in place of the simulator; the token is CJ_TOKEN')
     .option('--commissions-url <url>', 'a Commission Detail API in place of the simulator')
-    .action(lazily(() => import('./commands/run.ts')));
+    .action(onNewerNode(() => import('./commands/run.ts'), { required: true }));
   command('template', 'Print a file to start from.', 'template orders > orders.csv')
     .addArgument(new Argument('<kind>', 'the kind of file').choices(kindSchema.options))
     .action(lazily(() => import('./commands/template.ts')));
@@ -63,28 +77,28 @@ export function buildProgram(): Command {
   takingFiles(onStack('send <file>', 'Upload a file to the inbox.', 'send orders.csv --wait'))
     .option('--wait', 'wait until the file has been submitted to CJ, and print the result')
     .option('--timeout <minutes>', 'how long to wait', '90')
-    .action(lazily(() => import('./commands/send.ts')));
+    .action(onNewerNode(() => import('./commands/send.ts')));
   onStack('status [run]', 'List recent runs, or show one. The start of a run id will do.', 'status 3f9a1c2e')
     .option('--limit <count>', 'how many runs to list', '20')
-    .action(lazily(() => import('./commands/status.ts')));
+    .action(onNewerNode(() => import('./commands/status.ts')));
   onStack('report <run>', "Download a run's report files.", 'report 3f9a1c2e')
     .option('--out <dir>', 'where to put them', 'reports')
-    .action(lazily(() => import('./commands/report.ts')));
+    .action(onNewerNode(() => import('./commands/report.ts')));
   onStack('order <order-id>', 'Say what was sent for an order, when, and with what result.', 'order A-1001').action(
-    lazily(() => import('./commands/order.ts')),
+    onNewerNode(() => import('./commands/order.ts')),
   );
   onStack('retry <run>', 'Send the rows that a run left unsent.', 'retry 3f9a1c2e').action(
-    lazily(() => import('./commands/retry.ts')),
+    onNewerNode(() => import('./commands/retry.ts')),
   );
   onStack('redrive', 'Return dead letters to their queues.', 'redrive').action(
-    lazily(() => import('./commands/redrive.ts')),
+    onNewerNode(() => import('./commands/redrive.ts')),
   );
 
   program.commandsGroup("On CJ, with the token from CJ_TOKEN or else the stack's secret:");
   onStack('doctor', "Check the config, the token and each account. Never posts to CJ's live endpoint.", 'doctor')
     .option('--tracking-url <url>', 'another Tracking API; /graphql is replaced with /graphqltest')
     .option('--commissions-url <url>', 'another Commission Detail API')
-    .action(lazily(() => import('./commands/doctor.ts')));
+    .action(onNewerNode(() => import('./commands/doctor.ts')));
   onStack(
     'commissions',
     "Stream Commission Detail's records as CSV or JSON lines.",
@@ -98,6 +112,6 @@ export function buildProgram(): Command {
     )
     .option('--net', 'one line for each order, with its corrections netted')
     .option('--commissions-url <url>', 'another Commission Detail API')
-    .action(lazily(() => import('./commands/commissions.ts')));
+    .action(onNewerNode(() => import('./commands/commissions.ts')));
   return program;
 }

@@ -1,0 +1,141 @@
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { startSimulator } from '../../infra/local/cj/simulator.ts';
+import { type LocalStack, type LocalStackOptions, startLocalStack } from '../../infra/local/local-stack.ts';
+import { isCjLive } from '../../shared/cj/endpoints.ts';
+import { type Config, loadConfig } from '../../shared/config.ts';
+import type { Source } from '../../shared/csv/bytes.ts';
+import { REPORT_FILES } from '../../shared/reports/files.ts';
+import { type Summary, summarySchema } from '../../shared/reports/summary.ts';
+import { deadLetters } from '../dead-letters.ts';
+import { pipelineAt } from '../deployment.ts';
+import { exitCodeFor, UsageError } from '../exit.ts';
+import { type FileOptions, fileSource, inboxKeyFor, requireDrop, requirePartner } from '../local-file.ts';
+import { httpUrl, tokenFromEnvironment } from '../options.ts';
+import { downloadReport, readSummary } from '../report-folder.ts';
+import { printJson, printLines, printSummary } from '../terminal.ts';
+import { awaitRun, type Upload, upload } from '../upload.ts';
+
+interface RunOptions extends FileOptions {
+  out: string;
+  together?: boolean;
+  json?: boolean;
+  trackingUrl?: string;
+  commissionsUrl?: string;
+}
+
+interface Drop {
+  source: Source;
+  key: string;
+}
+
+export default async function run(files: string[], options: RunOptions): Promise<number> {
+  const config = loadConfig(options.config, 'live');
+  requirePartner(config, options.partner);
+  const drops = planDrops(files, options);
+  const given = givenCj(options);
+  makeFolder(options.out);
+  process.once('SIGINT', () => process.exit(130)).once('SIGTERM', () => process.exit(143));
+
+  printLines(
+    [`Starting the pipeline on local emulators, with ${given.trackingUrl ? 'the given URL' : 'a simulator'} as CJ…`],
+    process.stderr,
+  );
+  const errors: string[] = [];
+  const { stack, close } = await start(config, given, (line) => line.includes('"level":"ERROR"') && errors.push(line));
+  try {
+    const summaries = await dropAll(stack, drops, options, errors);
+    if (options.json) printJson(summaries);
+    return exitCodeFor(summaries);
+  } finally {
+    await close();
+  }
+}
+
+function planDrops(files: string[], { partner, together }: RunOptions): Drop[] {
+  const keys = files.map((file) => requireDrop(inboxKeyFor(file, partner)));
+  // The S3 emulator keeps no versions, so files that are dropped together cannot share a key.
+  const distinct = (key: string, at: number): string =>
+    together && keys.indexOf(key) < at ? key.replace(/[^/]+$/, `${at + 1}/$&`) : key;
+  return files.map((file, at) => ({ source: fileSource(file), key: distinct(keys[at] ?? file, at) }));
+}
+
+function givenCj({ trackingUrl, commissionsUrl }: RunOptions): Partial<LocalStackOptions['cj']> {
+  if (trackingUrl === undefined && commissionsUrl === undefined) return {};
+  if (commissionsUrl !== undefined) httpUrl('--commissions-url', commissionsUrl);
+  if (trackingUrl !== undefined && isCjLive(httpUrl('--tracking-url', trackingUrl))) {
+    throw new UsageError(
+      "A local run forgets what it has sent, so it may not use CJ's live endpoint. Use /graphqltest, or deploy the stack.",
+    );
+  }
+  const token = tokenFromEnvironment();
+  if (!token) throw new UsageError('Put the access token for the given URL in the environment variable CJ_TOKEN.');
+  return { token, trackingUrl, commissionsUrl };
+}
+
+function makeFolder(out: string): void {
+  try {
+    mkdirSync(out, { recursive: true });
+  } catch (cause) {
+    throw new UsageError(`Cannot make the folder ${out}. Choose another with --out.`, { cause });
+  }
+}
+
+async function start(
+  config: Config,
+  given: Partial<LocalStackOptions['cj']>,
+  onLog: (line: string) => void,
+): Promise<{ stack: LocalStack; close(): Promise<unknown> }> {
+  const simulator = await startSimulator({ accounts: config.accounts, ...(given.token && { token: given.token }) });
+  const cj = {
+    token: simulator.behaviour.token,
+    trackingUrl: given.trackingUrl ?? simulator.trackingUrls[config.mode],
+    commissionsUrl: given.commissionsUrl ?? (given.trackingUrl ? undefined : simulator.commissionsUrl),
+  };
+  try {
+    const stack = await startLocalStack({
+      config,
+      cj,
+      onLog,
+      onSkip: (milliseconds) => simulator.books.skip(milliseconds),
+    });
+    return { stack, close: () => Promise.all([stack.close(), simulator.close()]) };
+  } catch (error) {
+    await simulator.close();
+    throw error;
+  }
+}
+
+async function dropAll(
+  stack: LocalStack,
+  drops: Drop[],
+  { kind, together, out, json }: RunOptions,
+  errors: string[],
+): Promise<Summary[]> {
+  const pipeline = pipelineAt(stack.outputs, stack.clients);
+  const send = ({ source, key }: Drop): Promise<Upload> => upload(pipeline, source, key, kind);
+  const check = async (): Promise<void> => {
+    if ((await deadLetters(stack.clients.sqs, stack.outputs.DeadLetterQueueUrl)).count === 0) return;
+    throw new Error(
+      `The pipeline kept failing on a file, and gave up. Its last error: ${errors.at(-1) ?? 'none was logged'}`,
+    );
+  };
+
+  const uploads = together ? await stack.timeline.during(() => Promise.all(drops.map(send))) : [];
+  const summaries: Summary[] = [];
+  for (const [at, drop] of drops.entries()) {
+    const settled = await awaitRun(pipeline, uploads[at] ?? (await send(drop)), {
+      until: ({ stage }) => stage === 'done',
+      pollMs: 50,
+      check,
+    });
+    const summary = summarySchema.parse(await readSummary(pipeline, settled));
+    const { folder } = await downloadReport(pipeline, settled, out);
+    summaries.push(summary);
+    if (json) continue;
+    printLines(['']);
+    printSummary(summary, { linesPerCause: 2 });
+    printLines([`  Report: ${join(folder, REPORT_FILES.page)}`]);
+  }
+  return summaries;
+}

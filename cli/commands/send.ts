@@ -1,0 +1,52 @@
+import { loadConfig } from '../../shared/config.ts';
+import { shortId } from '../../shared/ledger/runs.ts';
+import { summarySchema } from '../../shared/reports/summary.ts';
+import { MINUTE_MS } from '../../shared/time.ts';
+import { findPipeline, type StackOptions } from '../deployment.ts';
+import { EXIT, exitCodeFor } from '../exit.ts';
+import { type FileOptions, fileSource, inboxKeyFor, requireDrop, requirePartner } from '../local-file.ts';
+import { positiveNumber } from '../options.ts';
+import { readSummary } from '../report-folder.ts';
+import { printJson, printLines, printSummary } from '../terminal.ts';
+import { awaitRun, upload } from '../upload.ts';
+
+interface SendOptions extends StackOptions, FileOptions {
+  wait?: boolean;
+  timeout: string;
+}
+
+export default async function send(file: string, options: SendOptions): Promise<number> {
+  requirePartner(loadConfig(options.config), options.partner);
+  const minutes = positiveNumber('--timeout', options.timeout);
+  const source = fileSource(file);
+  const key = requireDrop(inboxKeyFor(file, options.partner));
+  const pipeline = await findPipeline(options);
+  const { InboxBucket, Mode } = pipeline.outputs;
+
+  const uploaded = await upload(pipeline, source, key, options.kind);
+  const said = `Uploaded to s3://${InboxBucket}/${key}, in ${Mode} mode.`;
+  if (!options.wait) {
+    if (options.json) printJson({ bucket: InboxBucket, key, bytes: source.size, mode: Mode });
+    else printLines([said, '"cj-drop status" shows how it is going.']);
+    return EXIT.success;
+  }
+
+  printLines([`${said} Waiting for CJ's answer…`], process.stderr);
+  const deadline = Date.now() + minutes * MINUTE_MS;
+  const run = await awaitRun(pipeline, uploaded, {
+    until: ({ stage }) => stage !== 'submitting',
+    pollMs: 1000,
+    check() {
+      if (Date.now() > deadline)
+        throw new Error(`No result after ${minutes} minutes. The run goes on: see "cj-drop status".`);
+    },
+  });
+  const summary = summarySchema.parse(await readSummary(pipeline, run));
+  if (options.json) {
+    printJson(summary);
+  } else {
+    printSummary(summary);
+    printLines([`  Get the report with: cj-drop report ${shortId(run.runId)}`]);
+  }
+  return exitCodeFor([summary]);
+}

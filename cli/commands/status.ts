@@ -1,0 +1,59 @@
+import { type Run, shortId } from '../../shared/ledger/runs.ts';
+import { describeCounts, nextStep } from '../../shared/reports/verdict.ts';
+import { findPipeline, findRun, type Pipeline, type StackOptions } from '../deployment.ts';
+import { EXIT, exitCodeFor } from '../exit.ts';
+import { positiveNumber } from '../options.ts';
+import { readSummary } from '../report-folder.ts';
+import { printJson, printLines, printSummary, printTable, shortTime } from '../terminal.ts';
+
+interface StatusOptions extends StackOptions {
+  limit: string;
+}
+
+export default async function status(reference: string | undefined, options: StatusOptions): Promise<number> {
+  const limit = Math.ceil(positiveNumber('--limit', options.limit));
+  const pipeline = await findPipeline(options);
+  if (reference !== undefined) return showRun(pipeline, await findRun(pipeline, reference), options);
+
+  const runs = (await pipeline.runs.recent({ limit })).map(describeRun);
+  if (options.json) printJson(runs);
+  else if (runs.length === 0) printLines(['No file has been dropped yet.']);
+  else {
+    printTable([
+      ['RUN', 'RECEIVED (UTC)', 'MODE', 'STAGE', 'STATUS', 'FILE', 'ROWS'],
+      ...runs.map((run) => [
+        shortId(run.runId),
+        shortTime(run.receivedAt),
+        run.mode,
+        run.stage,
+        run.status ?? '',
+        run.file,
+        describeCounts({ counts: run.counts ?? {} }),
+      ]),
+    ]);
+  }
+  return EXIT.success;
+}
+
+type RunDescription = Pick<Run, 'runId' | 'file' | 'receivedAt' | 'mode' | 'kind' | 'stage' | 'reportFolder'> &
+  Partial<Run['result']>;
+
+function describeRun({ runId, file, receivedAt, mode, kind, stage, reportFolder, result }: Run): RunDescription {
+  return { runId, file, receivedAt, mode, kind, stage, reportFolder, ...result };
+}
+
+async function showRun(pipeline: Pipeline, run: Run, { json }: StatusOptions): Promise<number> {
+  const summary = await readSummary(pipeline, run);
+  if (json) {
+    printJson({ ...describeRun(run), ...summary });
+  } else {
+    printLines([`Run ${run.runId}, received ${shortTime(run.receivedAt)} UTC, in ${run.mode} mode: ${run.stage}.`]);
+    if (summary) printSummary(summary);
+    printLines(
+      summary
+        ? [`  ${nextStep(summary)}`, `  Report: s3://${pipeline.reports.name}/${run.reportFolder}/`]
+        : [`${run.file} has no report yet.`],
+    );
+  }
+  return exitCodeFor(summary ? [summary] : []);
+}

@@ -1,0 +1,55 @@
+import { randomUUID } from 'node:crypto';
+import { Readable } from 'node:stream';
+import { setTimeout } from 'node:timers/promises';
+import type { Source } from '../shared/csv/bytes.ts';
+import { KIND_METADATA, UPLOAD_METADATA } from '../shared/inbox-key.ts';
+import type { Run } from '../shared/ledger/runs.ts';
+import type { Kind } from '../shared/orders/order.ts';
+import { MINUTE_MS } from '../shared/time.ts';
+import type { Pipeline } from './deployment.ts';
+import { startProgress } from './progress.ts';
+
+/** This machine's clock may be ahead of S3's by as much as AWS tolerates. */
+const CLOCK_SKEW_MS = 15 * MINUTE_MS;
+
+export interface Upload {
+  key: string;
+  uploadId: string;
+  startedAt: number;
+}
+
+export async function upload(
+  { inbox }: Pipeline,
+  source: Source,
+  key: string,
+  kind: Kind | undefined,
+): Promise<Upload> {
+  const started = { key, uploadId: randomUUID(), startedAt: Date.now() };
+  const Metadata = { [UPLOAD_METADATA]: started.uploadId, ...(kind && { [KIND_METADATA]: kind }) };
+  const progress = startProgress(key);
+  const onProgress = (bytes: number): void =>
+    progress.update(bytes / source.size, `${(bytes / 1e6).toFixed(1)} MB uploaded`);
+  await inbox.put(key, Readable.from(source.open()), { Metadata }, onProgress).finally(progress.done);
+  return started;
+}
+
+export interface Waiting {
+  until(run: Run): boolean;
+  pollMs: number;
+  /** Called between looks. It ends the wait by throwing. */
+  check(): Promise<void> | void;
+}
+
+/** Waits for an upload to become a run, and for that run to come far enough. */
+export async function awaitRun(
+  { runs }: Pipeline,
+  { uploadId, startedAt }: Upload,
+  { until, pollMs, check }: Waiting,
+): Promise<Run> {
+  const since = new Date(startedAt - CLOCK_SKEW_MS).toISOString();
+  for (let run: Run | undefined; ; await setTimeout(pollMs)) {
+    run = run ? await runs.get(run.runId) : (await runs.recent({ since })).find((each) => each.uploadId === uploadId);
+    if (run && until(run)) return run;
+    await check();
+  }
+}
