@@ -18,7 +18,7 @@ export function fileSource(path: string): Source {
   try {
     accessSync(path, constants.R_OK);
     const stats = statSync(path);
-    if (stats.isFile()) return { size: stats.size, open: () => createReadStream(path) };
+    if (stats.isFile()) return { size: stats.size, open: () => createReadStream(path, { highWaterMark: 2 ** 18 }) };
   } catch (cause) {
     throw new UsageError(`Cannot read ${path}: there is no such file, or it may not be read.`, { cause });
   }

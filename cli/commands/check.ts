@@ -1,24 +1,15 @@
-import {
-  createReadStream,
-  createWriteStream,
-  existsSync,
-  mkdtempSync,
-  openSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
+import { createReadStream, createWriteStream, existsSync, mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { loadConfig } from '../../shared/config.ts';
 import { type RowSink, readFile } from '../../shared/orders/read-file.ts';
-import type { ReadRow } from '../../shared/orders/row.ts';
 import { type Summary, summarize } from '../../shared/reports/summary.ts';
 import { Tally } from '../../shared/reports/tally.ts';
 import { plural } from '../../shared/text.ts';
-import { exitCodeFor, UsageError } from '../exit.ts';
+import { exitCodeFor } from '../exit.ts';
 import { type FileOptions, fileSource, inboxKeyFor, requirePartner } from '../local-file.ts';
+import { OrdersOutput } from '../orders-output.ts';
 import { startProgress } from '../progress.ts';
 import { printJson, printSummary, toJson } from '../terminal.ts';
 
@@ -43,10 +34,9 @@ export default async function check(file: string, options: CheckOptions): Promis
 async function validate(file: string, options: CheckOptions, scratch: string): Promise<Summary> {
   const config = loadConfig(options.config);
   requirePartner(config, options.partner);
-  const source = fileSource(await rereadable(file, scratch));
-  const output = options.orders === undefined ? undefined : openOutput(options.orders, file);
-  // The last row can still refuse the file or overturn the first, so orders wait here until the reading is final.
-  const spool = join(scratch, 'orders.ndjson');
+  const path = await rereadable(file, scratch);
+  const source = fileSource(path);
+  const output = options.orders === undefined ? undefined : new OrdersOutput(options.orders, path, scratch);
 
   const now = Date.now();
   const progress = startProgress(file);
@@ -59,32 +49,28 @@ async function validate(file: string, options: CheckOptions, scratch: string): P
       now,
       onProgress: (share, rows) => progress.update(share, plural(rows, 'row')),
     },
-    () => new CheckSink(output && spool),
+    () => checkSink(output),
   ).finally(progress.done);
 
-  if (output && sink) await pipeline(createReadStream(spool), output, { end: output !== process.stdout });
+  if (facts.refused) output?.startOver();
+  await output?.finish();
   const tally = sink?.tally ?? new Tally();
   for (const problem of facts.problems) tally.addProblem(problem);
   return summarize({ runId: 'check', file, mode: config.mode, final: true }, facts, tally, now);
 }
 
-class CheckSink implements RowSink {
-  readonly tally = new Tally();
-  readonly #spool: string | undefined;
-
-  constructor(spool: string | undefined) {
-    this.#spool = spool;
-    if (spool) writeFileSync(spool, '');
-  }
-
-  add(rows: ReadRow[]): void {
-    let lines = '';
-    for (const row of rows) {
-      this.tally.addRow(row);
-      if (this.#spool && row.json) lines += `${row.json}\n`;
-    }
-    if (this.#spool && lines) writeFileSync(this.#spool, lines, { flag: 'a' });
-  }
+function checkSink(output: OrdersOutput | undefined): RowSink & { tally: Tally } {
+  const tally = new Tally();
+  output?.startOver();
+  return {
+    tally,
+    add(rows) {
+      for (const row of rows) {
+        tally.addRow(row);
+        if (row.json) output?.writeLine(row.json);
+      }
+    },
+  };
 }
 
 /** A pipe can be read only once, and a file may need a second reading, so a pipe is saved first. */
@@ -95,14 +81,4 @@ async function rereadable(file: string, scratch: string): Promise<string> {
   const copy = join(scratch, 'input');
   await pipeline(isStdin ? process.stdin : createReadStream(file), createWriteStream(copy));
   return copy;
-}
-
-function openOutput(path: string, input: string): NodeJS.WritableStream {
-  if (path === '-') return process.stdout;
-  if (resolve(path) === resolve(input)) throw new UsageError('--orders names the file being checked. Choose another.');
-  try {
-    return createWriteStream(path, { fd: openSync(path, 'w') });
-  } catch (cause) {
-    throw new UsageError(`Cannot write to ${path}. Check that its folder exists.`, { cause });
-  }
 }

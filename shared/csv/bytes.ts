@@ -5,7 +5,8 @@ import { FileRefused } from '../problems.ts';
 export const MAX_FILE_BYTES = 2 * 2 ** 30;
 /** Enough of a file's start to tell what it is. */
 const SIGNATURE_BYTES = 512;
-const CHUNK_BYTES = 64 * 1024;
+/** Small enough that a chunk's rows stay in the CPU's cache, and die before the garbage collector copies them. */
+const CHUNK_BYTES = 16 * 1024;
 
 /** A file that can be read from its start more than once. */
 export interface Source {
@@ -97,7 +98,7 @@ async function peek(rest: AsyncGenerator<Buffer>): Promise<Pick<Bytes, 'start' |
 async function* gunzip(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   try {
     // Errors reach the loop that reads the last stream, so the callback has nothing to do.
-    yield* pipeline(Readable.from(chunks, { highWaterMark: 1 }), createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
+    yield* pipeline(Readable.from(chunks, { highWaterMark: 1 }), createGunzip({ chunkSize: 2 ** 18 }), () => {});
   } catch (error) {
     const damaged = error instanceof Error && 'code' in error && String(error.code).startsWith('Z_');
     if (!damaged) throw error;

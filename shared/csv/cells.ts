@@ -11,13 +11,20 @@ const APOSTROPHE = 39;
 const EQUALS = 61;
 const TILDE = 126;
 
-/** Splits whole, well-formed records. papaparse is told everything, so it guesses nothing. */
+/** `Papa.parse` makes a parser for each call, and each keeps its rows alive until a full garbage collection. */
+const parsers = new Map<string, Papa.Parser>();
+
+/** The values in whole, well-formed records. papaparse is told everything, so it guesses nothing. */
 export function splitRecords(records: string[], separator: string): string[][] {
-  return Papa.parse<string[]>(`${records.join('\n')}\n`, { delimiter: separator, newline: '\n', header: false }).data;
+  const parser = parsers.get(separator) ?? new Papa.Parser({ delimiter: separator, newline: '\n', fastMode: false });
+  parsers.set(separator, parser);
+  const { data }: Papa.ParseResult<string[]> = parser.parse([...records, ''].join('\n'), 0, true);
+  for (const cells of data) for (let at = 0; at < cells.length; at += 1) cells[at] = cellValue(cells[at] ?? '');
+  return data;
 }
 
 /** A cell's value: without padding, and without the marks that keep a spreadsheet from altering it. */
-export function cellValue(cell: string): string {
+function cellValue(cell: string): string {
   if (cell === '') return cell;
   const first = cell.charCodeAt(0);
   const last = cell.charCodeAt(cell.length - 1);

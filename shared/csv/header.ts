@@ -1,6 +1,6 @@
 import { FileRefused } from '../problems.ts';
 import { quoted } from '../text.ts';
-import { cellValue, splitRecords } from './cells.ts';
+import { splitRecords } from './cells.ts';
 import { afterLineEnd, endOfLine, scanRecord, splitLines } from './scan-record.ts';
 
 export const HEADER_LINES = 50;
@@ -64,7 +64,7 @@ function headerAt(text: string, start: number, line: number, separator: string):
   const [cells = []] = splitRecords([scan.tidy], separator);
   if (cells.length > MAX_COLUMNS) return undefined;
   return {
-    cells: cells.map(cellValue),
+    cells,
     separator,
     nextLine: line + splitLines(scan.tidy).length,
     nextOffset: afterLineEnd(text, scan.end),

@@ -1,5 +1,5 @@
-import { cellValue, splitRecords } from './cells.ts';
-import { afterLineEnd, endOfLine, MAX_ROW_BYTES, scanRecord, splitLines } from './scan-record.ts';
+import { splitRecords } from './cells.ts';
+import { afterLineEnd, MAX_ROW_BYTES, scanRecord, splitLines } from './scan-record.ts';
 
 /** How much of an over-long row is kept to show. */
 const KEPT_CHARS = 1000;
@@ -75,17 +75,16 @@ export class RecordCutter {
     const records: CsvRecord[] = [];
     const wellFormed: string[] = [];
     let start = 0;
-    let nextQuote = text.indexOf('"');
+    const [nextQuote, nextFeed, nextReturn] = [finder(text, '"'), finder(text, '\n'), finder(text, '\r')];
 
     while (start < text.length) {
-      if (nextQuote >= 0 && nextQuote < start) nextQuote = text.indexOf('"', start);
-      const lineEnd = endOfLine(text, start);
+      const lineEnd = Math.min(nextFeed(start), nextReturn(start));
       if (lineEnd === start) {
         this.#line += 1;
         start = afterLineEnd(text, lineEnd);
         continue;
       }
-      const piece = this.#pieceAt(text, start, lineEnd, nextQuote >= 0 && nextQuote < lineEnd, atEnd);
+      const piece = this.#pieceAt(text, start, lineEnd, nextQuote(start) < lineEnd, atEnd);
       if (!piece) break;
       if (!piece.fault) wellFormed.push(piece.tidy);
       records.push({
@@ -104,7 +103,7 @@ export class RecordCutter {
 
     const split = splitRecords(wellFormed, this.#options.separator).values();
     for (const record of records) {
-      if (!record.fault) record.cells = (split.next().value ?? []).map(cellValue);
+      if (!record.fault) record.cells = split.next().value ?? [];
     }
     return records;
   }
@@ -112,20 +111,19 @@ export class RecordCutter {
   /** The record that starts here, or nothing if only more text can tell. */
   #pieceAt(text: string, start: number, lineEnd: number, hasQuote: boolean, atEnd: boolean): Piece | undefined {
     const line = text.slice(start, lineEnd);
-    const oneLine = (fault?: RecordFault): Piece => ({ end: lineEnd, lines: 1, tidy: line, fault });
-    if (isTooLong(line)) return oneLine('too-long');
-    if (!hasQuote) return oneLine();
+    if (isTooLong(line)) return faultyLine(lineEnd, 'too-long');
+    if (!hasQuote) return { end: lineEnd, lines: 1, tidy: line, fault: undefined };
 
     const { separator, maxCells, isOneRecord } = this.#options;
     const scan = scanRecord(text, start, separator, maxCells);
-    if (scan.state === 'open') return atEnd ? oneLine('unclosed-quote') : undefined;
-    if (scan.state === 'broken') return oneLine(scan.at < lineEnd ? 'text-after-quote' : 'unclosed-quote');
+    if (scan.state === 'open') return atEnd ? faultyLine(lineEnd, 'unclosed-quote') : undefined;
+    if (scan.state === 'broken') return faultyLine(lineEnd, scan.at < lineEnd ? 'text-after-quote' : 'unclosed-quote');
     if (scan.end === lineEnd) return { end: lineEnd, lines: 1, tidy: scan.tidy, fault: undefined };
 
-    if (isTooLong(scan.tidy)) return oneLine('unclosed-quote');
+    if (isTooLong(scan.tidy)) return faultyLine(lineEnd, 'unclosed-quote');
     const lines = splitLines(scan.tidy);
     const [cells = []] = splitRecords([scan.tidy], separator);
-    if (!isOneRecord(cells.map(cellValue), lines)) return oneLine('line-break');
+    if (!isOneRecord(cells, lines)) return faultyLine(lineEnd, 'line-break');
     return { end: scan.end, lines: lines.length, tidy: lines.join('\n'), fault: undefined };
   }
 }
@@ -135,6 +133,20 @@ interface Piece {
   lines: number;
   tidy: string;
   fault: RecordFault | undefined;
+}
+
+function faultyLine(end: number, fault: RecordFault): Piece {
+  return { end, lines: 1, tidy: '', fault };
+}
+
+/** Finds a character's next place, or the text's end, from places that only advance. No text is searched twice. */
+function finder(text: string, char: string): (from: number) => number {
+  let found = -1;
+  return (from) => {
+    if (found < from) found = text.indexOf(char, from);
+    if (found < 0) found = text.length;
+    return found;
+  };
 }
 
 function isTooLong(text: string): boolean {

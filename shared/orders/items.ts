@@ -1,12 +1,17 @@
 import { plural, quoted } from '../text.ts';
 import type { Item } from './order.ts';
 import type { Field, FieldPlanner, RowDraft } from './row-draft.ts';
-import { formatCents, lineCents, toCents } from './totals.ts';
+import { digitsValue, formatCents, lineCents, toCents } from './totals.ts';
 import { mangled } from './values/ids.ts';
-import { readMoney, readQuantity, readUnitPrice } from './values/numbers.ts';
+import { PLAIN_MONEY, PLAIN_WHOLE_NUMBER, readMoney, readQuantity, readUnitPrice } from './values/numbers.ts';
 import { Flaw, unresolved, type ValueContext } from './values/reader.ts';
 
 export const MAX_ITEMS = 100;
+
+const SKU = '[\\w-]{1,100}';
+const PLAIN_SKU = new RegExp(`^${SKU}$`);
+const PLAIN_ITEM = `${SKU};${PLAIN_MONEY};${PLAIN_WHOLE_NUMBER}`;
+const PLAIN_ITEMS = new RegExp(`^${PLAIN_ITEM}(?:;;${PLAIN_ITEM}){0,${MAX_ITEMS - 1}}$`);
 
 /** The columns that hold each item's SKU, unit price, quantity and discount. */
 type ItemFields = [Field, Field, Field, Field];
@@ -31,7 +36,8 @@ export function planItems(field: FieldPlanner, hasLists: boolean, context: Value
     field: fields[0],
     given,
     read(row) {
-      if (!given(row)) return undefined;
+      const plain = hasLists ? undefined : readPlainItems(combined.text(row));
+      if (plain || !given(row)) return plain;
       const written = hasLists ? zipLists(row, fields) : splitCombined(row, combined);
       if (!written) return undefined;
       if (written.length > MAX_ITEMS) {
@@ -43,6 +49,25 @@ export function planItems(field: FieldPlanner, hasLists: boolean, context: Value
       return items.every((item) => item !== undefined) ? items : undefined;
     },
   };
+}
+
+/** Most cells need no mending and have no discounts, and one pattern then does the work of all the rules below. */
+function readPlainItems(text: string): Item[] | undefined {
+  if (!PLAIN_ITEMS.test(text)) return undefined;
+  const items: Item[] = [];
+  for (let start = 0; start < text.length; ) {
+    const price = text.indexOf(';', start) + 1;
+    const quantity = text.indexOf(';', price) + 1;
+    const end = text.indexOf(';', quantity) + 1 || text.length + 1;
+    items.push({
+      sku: text.slice(start, price - 1),
+      unitPrice: text.slice(price, quantity - 1),
+      quantity: digitsValue(text, quantity, end - 1),
+      discount: undefined,
+    });
+    start = end + 1;
+  }
+  return items;
 }
 
 function splitCombined(row: RowDraft, field: Field): string[][] | undefined {
@@ -125,7 +150,7 @@ function readItem(
 }
 
 function readSku(text: string): string | Flaw {
-  if (/^[\w-]{1,100}$/.test(text)) return text;
+  if (PLAIN_SKU.test(text)) return text;
   return (
     mangled(text) ??
     new Flaw('invalid-items', `${quoted(text)} is not a SKU that CJ takes. Use up to 100 letters, digits, - and _.`)

@@ -7,7 +7,7 @@ import { planItems } from './items.ts';
 import type { Layout } from './layout.ts';
 import type { Order } from './order.ts';
 import type { Field, FieldPlanner, RowDraft } from './row-draft.ts';
-import { fitsItems, formatCents, orderCents, toCents } from './totals.ts';
+import { digitsValue, fitsItems, formatCents, orderCents, toCents } from './totals.ts';
 import { keepsOrderAlive } from './values/choices.ts';
 import { Flaw, type ValueContext } from './values/reader.ts';
 
@@ -137,7 +137,7 @@ export function planOrderReader(
 }
 
 function toNumber(digits: string | undefined): number | undefined {
-  return digits === undefined ? undefined : Number(digits);
+  return digits === undefined ? undefined : digitsValue(digits);
 }
 
 /** Gathers a group's values in the table's order, so that the order of a file's columns changes nothing. */

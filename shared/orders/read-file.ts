@@ -15,7 +15,7 @@ import type { Kind } from './order.ts';
 import { planOrderReader } from './order-reader.ts';
 import { Repeats } from './repeats.ts';
 import { type ReadRow, type RowRules, readRow } from './row.ts';
-import { fieldPlanner } from './row-draft.ts';
+import { Field, type FieldPlanner } from './row-draft.ts';
 import { planRowShape, type RowShape } from './row-shape.ts';
 import { refuseBeyondMaxRows, sizeGuard } from './size-guard.ts';
 import type { ValueContext } from './values/reader.ts';
@@ -169,11 +169,12 @@ class FileReader {
       habits: this.#habits,
       currency: undefined,
     };
-    const field = fieldPlanner(layout, context);
+    const field: FieldPlanner = (name) => new Field(name, layout, context);
     const hasIdColumn = layout.columns.has('enterpriseId') || layout.columns.has('companyId');
     this.#repeats ??= new Repeats(kind);
     return {
       layout,
+      ids: { order: field('orderId'), tracker: field('actionTrackerId') },
       // gzip has a checksum, so a file that unpacks is whole.
       shape: planRowShape(table, layout, this.#habits, mayBeCut && !table.bytes.gzip),
       account: new FileAccount(config.accounts, field, hasIdColumn),

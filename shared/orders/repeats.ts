@@ -1,7 +1,8 @@
+import { crc32 } from 'node:zlib';
 import type { Cause } from '../problems.ts';
 import { quoted } from '../text.ts';
-import { contentHash, KeyIndex, NumberList } from './key-index.ts';
-import { type Kind, type Order, orderKey } from './order.ts';
+import { KeyIndex, NumberList } from './key-index.ts';
+import type { Kind, Order } from './order.ts';
 
 /**
  * Decides between rows of one file that name the same order. A later row can overturn the answer for an earlier one:
@@ -27,9 +28,9 @@ export class Repeats {
   }
 
   /** Why a valid row is not to be sent, if it is not. */
-  judge(line: number, order: Order, json: string): Cause | undefined {
+  judge(line: number, order: Order, json: string, cents = 0): Cause | undefined {
     const entry = this.#entryOf(order);
-    const content = this.#kind === 'cancellations' ? 0 : contentHash(json);
+    const content = this.#kind === 'cancellations' ? 0 : fingerprint(json, cents);
     const time = this.#timeOf(order);
     if (!this.#rereading) this.#note(entry, line, content, time);
 
@@ -93,10 +94,15 @@ export class Repeats {
   }
 
   #entryOf(order: Order): number {
-    return this.#orders.numberOf(orderKey(order.actionTrackerId, order.orderId));
+    return this.#orders.numberOf(order.actionTrackerId, order.orderId);
   }
 
   #timeOf(order: Order): number {
     return this.#kind === 'restatements' && order.updateTime ? Date.parse(order.updateTime) : 0;
   }
+}
+
+/** 53 bits, which a number holds exactly: a checksum, and the amount's own low bits. It compares rows of one order. */
+function fingerprint(json: string, cents: number): number {
+  return (cents % 2 ** 21) * 2 ** 32 + crc32(json);
 }

@@ -1,7 +1,7 @@
 import type { CsvRecord } from '../csv/record-cutter.ts';
 import { type Problem, severityOf } from '../problems.ts';
 import { printable, shorten } from '../text.ts';
-import type { Layout } from './layout.ts';
+import type { Layout, PlacedColumn } from './layout.ts';
 import { Flaw, type ValueContext } from './values/reader.ts';
 import { readTime } from './values/time.ts';
 
@@ -19,72 +19,68 @@ export class RowDraft {
 }
 
 /** One column of one file. Its place and its reader are worked out once, not once for each cell. */
-export interface Field {
+export class Field {
   /** The column's own name, whatever the file calls it. */
-  name: string;
+  readonly name: string;
+  /** Nothing if the file has no such column, or its kind has no use for it. */
+  readonly #placed: PlacedColumn | undefined;
+  readonly #label: string;
+  readonly #context: ValueContext;
+
+  constructor(name: string, layout: Layout, context: ValueContext) {
+    const placed = layout.columns.get(name);
+    this.name = name;
+    this.#placed = placed?.column.kinds.includes(context.kind) ? placed : undefined;
+    this.#label = this.#placed ? printable(shorten(this.#placed.header, 60)) : name;
+    this.#context = context;
+  }
+
   /** The cell as written; empty if it is blank or the file has no such column. */
-  text(row: RowDraft): string;
+  text(row: RowDraft): string {
+    return this.#placed === undefined ? '' : (row.cells[this.#placed.index] ?? '');
+  }
+
   /** The value for CJ. Nothing if the cell is blank, or bad, which is then among the row's problems. */
-  read(row: RowDraft): string | undefined;
-  report(row: RowDraft, flaw: Flaw): void;
+  read(row: RowDraft): string | undefined {
+    return this.#placed === undefined ? undefined : this.#readCell(row, this.#placed);
+  }
+
+  report(row: RowDraft, { code, message, extra }: Flaw): void {
+    const { line } = row;
+    const severity = extra.value === undefined ? severityOf(code) : 'warning';
+    if (severity === 'error') row.invalid = true;
+    row.problems.push({ line, column: this.name, severity, code, message: `Line ${line}, ${this.#label}: ${message}` });
+  }
+
   /** Reports a blank cell, or an absent column, that this row needs. */
-  demand(row: RowDraft, why: string): void;
+  demand(row: RowDraft, why: string): void {
+    const message = this.#placed
+      ? `the cell is blank, and ${why}. Fill it in.`
+      : `the file has no such column, and ${why}. Add it.`;
+    this.report(row, new Flaw('missing-value', message));
+  }
+
   /** Changes what errors.csv will hold. */
-  rewrite(row: RowDraft, text: string): void;
+  rewrite(row: RowDraft, text: string): void {
+    if (this.#placed) row.cells[this.#placed.index] = text;
+  }
+
+  #readCell(row: RowDraft, { index, column }: PlacedColumn): string | undefined {
+    const text = row.cells[index];
+    if (!text) {
+      if (column.required) this.demand(row, 'every row needs one');
+      return undefined;
+    }
+    const value = column.read(text, this.#context);
+    if (typeof value === 'object') {
+      this.report(row, value);
+      if (value.extra.rewrite) this.rewrite(row, value.extra.rewrite);
+      return value.extra.value;
+    }
+    // A time with no offset depends on its file and its sender's settings, so errors.csv gets the instant itself.
+    if (column.read === readTime && value) this.rewrite(row, value);
+    return value;
+  }
 }
 
 export type FieldPlanner = (name: string) => Field;
-
-export function fieldPlanner(layout: Layout, context: ValueContext): FieldPlanner {
-  return (name) => {
-    const placed = layout.columns.get(name);
-    if (!placed?.column.kinds.includes(context.kind)) return absentField(name);
-
-    const { index, column } = placed;
-    const report = reporter(name, printable(shorten(placed.header, 60)));
-    const demand: Field['demand'] = (row, why) =>
-      report(row, new Flaw('missing-value', `the cell is blank, and ${why}. Fill it in.`));
-    const rewrite: Field['rewrite'] = (row, text) => {
-      row.cells[index] = text;
-    };
-    // A time with no offset depends on its file and its sender's settings, so errors.csv gets the instant itself.
-    const keepsInstant = column.read === readTime;
-
-    const read: Field['read'] = (row) => {
-      const text = row.cells[index];
-      if (!text) {
-        if (column.required) demand(row, 'every row needs one');
-        return undefined;
-      }
-      const value = column.read(text, context);
-      if (value instanceof Flaw) {
-        report(row, value);
-        if (value.extra.rewrite) rewrite(row, value.extra.rewrite);
-        return value.extra.value;
-      }
-      if (keepsInstant && value) rewrite(row, value);
-      return value;
-    };
-    return { name, text: (row) => row.cells[index] ?? '', read, report, demand, rewrite };
-  };
-}
-
-function absentField(name: string): Field {
-  const report = reporter(name, name);
-  return {
-    name,
-    text: () => '',
-    read: () => undefined,
-    report,
-    demand: (row, why) => report(row, new Flaw('missing-value', `the file has no such column, and ${why}. Add it.`)),
-    rewrite: () => {},
-  };
-}
-
-function reporter(column: string, label: string): Field['report'] {
-  return (row, { code, message, extra }) => {
-    const severity = extra.value === undefined ? severityOf(code) : 'warning';
-    if (severity === 'error') row.invalid = true;
-    row.problems.push({ line: row.line, column, severity, code, message: `Line ${row.line}, ${label}: ${message}` });
-  };
-}

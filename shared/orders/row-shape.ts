@@ -37,7 +37,8 @@ export function planRowShape(table: Table, layout: Layout, habits: Habits, mayBe
   const trackerAt = columns.get('actionTrackerId')?.index ?? 0;
   const foldedHeaders = headers.map(folded);
 
-  const lacksOrSpills = (cells: string[]): boolean => cells.length < width || cells.findLastIndex(Boolean) >= width;
+  const lacksOrSpills = (cells: string[]): boolean =>
+    cells.length < width || (cells.length > width && cells.findLastIndex(Boolean) >= width);
 
   /** A blank cell beyond the header's is a trailing separator, or else a blank last column pushed along by one. */
   const mayBeShifted = (cells: string[]): boolean => {

@@ -4,9 +4,10 @@ import { type Cause, type Problem, rowProblem, severityOf } from '../problems.ts
 import { quoted } from '../text.ts';
 import type { FileAccount } from './accounts.ts';
 import type { Layout } from './layout.ts';
+import { orderJson } from './order-json.ts';
 import type { OrderReader } from './order-reader.ts';
 import type { Repeats } from './repeats.ts';
-import { RowDraft } from './row-draft.ts';
+import { type Field, RowDraft } from './row-draft.ts';
 import type { RowShape } from './row-shape.ts';
 import { orderCents } from './totals.ts';
 
@@ -37,6 +38,8 @@ export interface ReadRow extends Row {
 
 export interface RowRules {
   layout: Layout;
+  /** The columns that name a row in reports, even if they cannot be read. */
+  ids: { order: Field; tracker: Field };
   shape: RowShape;
   account: FileAccount;
   readOrder: OrderReader;
@@ -44,7 +47,7 @@ export interface RowRules {
 }
 
 /** Applies every rule to one record. A bad row is returned like any other. */
-export function readRow(record: CsvRecord, { layout, shape, account, readOrder, repeats }: RowRules): ReadRow {
+export function readRow(record: CsvRecord, { layout, ids, shape, account, readOrder, repeats }: RowRules): ReadRow {
   const misfit = shape.misfit(record);
   if (misfit) return unsplitRow(record, misfit);
 
@@ -62,8 +65,8 @@ export function readRow(record: CsvRecord, { layout, shape, account, readOrder, 
   const row: ReadRow = {
     line,
     outcome: 'invalid',
-    orderId: order.orderId || (cells[layout.columns.get('orderId')?.index ?? -1] ?? ''),
-    actionTrackerId: cells[layout.columns.get('actionTrackerId')?.index ?? -1] ?? '',
+    orderId: order.orderId || ids.order.text(draft),
+    actionTrackerId: ids.tracker.text(draft),
     problems: draft.problems,
     cells,
     currency: order.currency,
@@ -76,8 +79,8 @@ export function readRow(record: CsvRecord, { layout, shape, account, readOrder, 
     return row;
   }
   account.agree(rowAccount, line);
-  const json = JSON.stringify(order);
-  const repeat = repeats.judge(line, order, json);
+  const json = orderJson(order);
+  const repeat = repeats.judge(line, order, json, row.cents);
   if (!repeat) {
     row.outcome = 'valid';
     row.json = json;

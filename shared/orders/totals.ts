@@ -3,9 +3,22 @@ import type { Item, Order } from './order.ts';
 
 type Priced = Pick<Order, 'amount' | 'discount' | 'items'>;
 
-/** The cents in money that has 2 decimals. Up to the largest amount allowed, this is exact. */
+const ZERO = 48;
+
+/** The value of a stretch of digits. `Number` takes several times as long, and a row has a dozen numbers. */
+export function digitsValue(text: string, start = 0, end = text.length): number {
+  let value = 0;
+  for (let at = start; at < end; at += 1) value = 10 * value + (text.charCodeAt(at) - ZERO);
+  return value;
+}
+
+/** The cents in money that has exactly 2 decimals. Up to the largest amount allowed, this is exact. */
 export function toCents(money: string): number {
-  return Math.round(Number(money) * 100);
+  return 100 * digitsValue(money, 0, money.length - 3) + digitsValue(money, money.length - 2);
+}
+
+export function hasTwoDecimals(money: string): boolean {
+  return money[money.length - 3] === '.';
 }
 
 /** With 2 decimals, or more where they are not zero. */
@@ -19,7 +32,7 @@ export function formatCents(cents: number | bigint): string {
 
 /** An item's price times its quantity, in cents. Only a price of more than 2 decimals gives a fraction. */
 export function lineCents({ unitPrice, quantity }: Item): number {
-  if (unitPrice.at(-3) === '.') return toCents(unitPrice) * quantity;
+  if (hasTwoDecimals(unitPrice)) return toCents(unitPrice) * quantity;
   return new Big(unitPrice).times(quantity * 100).toNumber();
 }
 

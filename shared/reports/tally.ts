@@ -19,7 +19,7 @@ export class Tally {
   readonly problemCounts: Record<string, number> = {};
   readonly problems: Problem[] = [];
   readonly samples = new Map<ProblemCode, Sample[]>();
-  readonly #cents = new Map<string, Map<Outcome, bigint>>();
+  readonly #cents = new Map<string, Partial<Record<Outcome, CentsSum>>>();
 
   addRow(row: Row): void {
     const { outcome, currency, cents } = row;
@@ -27,8 +27,13 @@ export class Tally {
     this.counts[outcome] = (this.counts[outcome] ?? 0) + 1;
     for (const problem of row.problems) this.addProblem(problem, row);
     if (currency === undefined || cents === undefined) return;
-    const byOutcome = this.#cents.get(currency) ?? new Map<Outcome, bigint>();
-    this.#cents.set(currency, byOutcome.set(outcome, (byOutcome.get(outcome) ?? 0n) + BigInt(cents)));
+    let byOutcome = this.#cents.get(currency);
+    if (!byOutcome) {
+      byOutcome = {};
+      this.#cents.set(currency, byOutcome);
+    }
+    byOutcome[outcome] ??= new CentsSum();
+    byOutcome[outcome].add(cents);
   }
 
   addProblem(problem: Problem, row?: Row): void {
@@ -44,8 +49,23 @@ export class Tally {
     return Object.fromEntries(
       [...this.#cents].map(([currency, byOutcome]) => [
         currency,
-        Object.fromEntries([...byOutcome].map(([outcome, cents]) => [outcome, formatCents(cents)])),
+        Object.fromEntries(Object.entries(byOutcome).map(([outcome, sum]) => [outcome, formatCents(sum.total)])),
       ]),
     );
+  }
+}
+
+/** An exact sum of any size, which turns to a bigint only when a number would round. */
+class CentsSum {
+  #carried = 0n;
+  #running = 0;
+
+  add(cents: number): void {
+    if (Number.isSafeInteger(this.#running + cents)) this.#running += cents;
+    else this.#carried += BigInt(cents);
+  }
+
+  get total(): bigint {
+    return this.#carried + BigInt(this.#running);
   }
 }

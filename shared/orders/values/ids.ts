@@ -1,5 +1,5 @@
 import { quoted } from '../../text.ts';
-import { MAX_WHOLE_NUMBER } from './numbers.ts';
+import { isPlainWholeNumber, MAX_WHOLE_NUMBER } from './numbers.ts';
 import { Flaw, narrowed, type ValueReader } from './reader.ts';
 
 const MAX_ORDER_ID = 96;
@@ -18,7 +18,7 @@ export function mangled(text: string): Flaw | undefined {
 }
 
 /** macOS writes an accent as a character of its own, and the same text must count as the same content. */
-export const readText = (text: string): string => text.normalize();
+export const readText = (text: string): string => (/[^ -~]/.test(text) ? text.normalize() : text);
 
 export function textId(maxLength = Infinity): ValueReader {
   return (cell) => {
@@ -33,7 +33,7 @@ export const readClickId: ValueReader = (text) => (PLACEHOLDER.test(text) ? unde
 
 /** A data frame writes 420001 as 420001.0 once its column has a blank. */
 function digitsOf(text: string): string | undefined {
-  return /^\d+$/.test(text) ? text : /^(\d+)(?:[.,]00?)?$/.exec(narrowed(text))?.[1];
+  return /^(\d+)(?:[.,]00?)?$/.exec(narrowed(text))?.[1];
 }
 
 export const readAccountId: ValueReader = (text) => {
@@ -43,6 +43,7 @@ export const readAccountId: ValueReader = (text) => {
 };
 
 export const readNumericId: ValueReader = (text) => {
+  if (isPlainWholeNumber(text)) return text;
   const digits = digitsOf(text);
   if (digits && Number(digits) <= MAX_WHOLE_NUMBER) return digits;
   return (

@@ -1,6 +1,6 @@
 import Big from 'big.js';
 import { quoted } from '../../text.ts';
-import { formatAmount } from '../totals.ts';
+import { digitsValue, formatAmount, hasTwoDecimals } from '../totals.ts';
 import { isSignOf } from './currency.ts';
 import { Flaw, narrowed, unresolved, type ValueContext } from './reader.ts';
 
@@ -8,8 +8,12 @@ import { Flaw, narrowed, unresolved, type ValueContext } from './reader.ts';
 export const MAX_WHOLE_NUMBER = 2 ** 31 - 1;
 const MAX_CHARS = 64;
 
-/** The form in which money is sent. Most cells have it already. */
-const CANONICAL = /^(?:0|[1-9]\d{0,12})\.\d\d$/;
+/** Patterns for the forms in which numbers are sent. Most cells have them already. */
+export const PLAIN_MONEY = '(?:0|[1-9]\\d{0,12})\\.\\d\\d';
+export const PLAIN_WHOLE_NUMBER = '\\d{1,9}';
+const IS_PLAIN_MONEY = new RegExp(`^${PLAIN_MONEY}$`);
+const IS_PLAIN_WHOLE_NUMBER = new RegExp(`^${PLAIN_WHOLE_NUMBER}$`);
+
 const WITH_SIGNS = /^([^\d.,][^\d,]*?(?<!^[^A-Za-z]+\.))??\s*([.,]?\d(?:[\d.,'’ ]*\d)?\.?(?:e[+-]?\d+)?)\s*([^\d]*)$/i;
 const SCIENTIFIC = /^\d+(?:[.,]\d+)?e[+-]?\d{1,2}$/i;
 const POINT_DECIMALS = /^(?:\d*|[1-9]\d{0,2}([,'’ ])\d{3}(?:\1\d{3})*|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.\d*)?$/;
@@ -21,22 +25,26 @@ const notANumber = (text: string): Flaw => invalid(text, 'is not a number. Write
 
 export function readMoney(text: string, context: ValueContext): string | Flaw {
   const price = readUnitPrice(text, context);
-  if (price instanceof Flaw || price.at(-3) === '.') return price;
+  if (price instanceof Flaw || hasTwoDecimals(price)) return price;
   return invalid(text, 'has more than 2 decimals, which CJ does not take. Round it to 2.');
 }
 
 /** Money that may have more than 2 decimals. */
 export function readUnitPrice(text: string, context: ValueContext): string | Flaw {
-  if (CANONICAL.test(text)) return text;
+  if (IS_PLAIN_MONEY.test(text)) return text;
   const value = readNumber(text, context, true);
   if (value instanceof Flaw) return value;
   if (value.gte(1e13)) return invalid(text, 'is too large to be an amount. Check that it is in the right column.');
   return formatAmount(value);
 }
 
+export function isPlainWholeNumber(text: string): boolean {
+  return IS_PLAIN_WHOLE_NUMBER.test(text);
+}
+
 /** CJ reads a quantity of 1.0 as 10, so only whole numbers are ever sent. */
 export function readQuantity(text: string, context: ValueContext): number | Flaw {
-  if (/^\d{1,9}$/.test(text)) return Number(text);
+  if (isPlainWholeNumber(text)) return digitsValue(text);
   const value = readNumber(text, context, false);
   if (value instanceof Flaw) return value;
   if (value.round().eq(value) && value.lte(MAX_WHOLE_NUMBER)) return value.toNumber();
