@@ -1,0 +1,109 @@
+import { setTimeout } from 'node:timers/promises';
+import { SubscribeCommand } from '@aws-sdk/client-sns';
+import { CreateQueueCommand, GetQueueAttributesCommand, ReceiveMessageCommand } from '@aws-sdk/client-sqs';
+import { z } from 'zod';
+import { pipelineAt } from '../../cli/deployment.ts';
+import { readSummary } from '../../cli/report-folder.ts';
+import { startSimulator } from '../../infra/local/cj/simulator.ts';
+import { ACCOUNT, REGION } from '../../infra/local/emulators.ts';
+import { startLocalStack } from '../../infra/local/local-stack.ts';
+import { parseConfig } from '../../shared/config.ts';
+import { csv, parseCsv } from './files.ts';
+import { watchRights } from './rights.ts';
+
+/** The template on the emulators, with the simulator as CJ, and the means to drop files and read reports. */
+export async function startPipeline(configInput, stackOptions = {}) {
+  const config = parseConfig(configInput);
+  const cj = await startSimulator({ accounts: config.accounts, token: 'a-secret-test-token' });
+  const logs = [];
+  const stack = await startLocalStack({
+    config,
+    cj: { token: cj.behaviour.token, trackingUrl: cj.trackingUrls[config.mode], commissionsUrl: cj.commissionsUrl },
+    onSkip: (milliseconds) => cj.books.skip(milliseconds),
+    onLog: (line) => logs.push(line),
+    ...stackOptions,
+  });
+  const stores = pipelineAt(stack.outputs, stack.clients);
+  const { sqs, sns } = stack.clients;
+  const rights = watchRights(stack.template);
+  const feeds = stack.template
+    .resources('AWS::SQS::Queue', z.any())
+    .filter(({ properties }) => properties.RedrivePolicy);
+
+  const { QueueUrl: noticeQueue } = await sqs.send(new CreateQueueCommand({ QueueName: 'notices' }));
+  const Endpoint = `arn:aws:sqs:${REGION}:${ACCOUNT}:notices`;
+  await sns.send(new SubscribeCommand({ TopicArn: stack.outputs.NoticeTopicArn, Protocol: 'sqs', Endpoint }));
+  const heard = [];
+
+  async function queuesAreEmpty() {
+    const AttributeNames = ['', 'NotVisible', 'Delayed'].map((state) => `ApproximateNumberOfMessages${state}`);
+    for (const { ref: QueueUrl } of feeds) {
+      const { Attributes } = await sqs.send(new GetQueueAttributesCommand({ QueueUrl, AttributeNames }));
+      if (AttributeNames.some((name) => Attributes[name] !== '0')) return false;
+    }
+    return true;
+  }
+  const isRunning = () => [...stack.workflow.executions.values()].some(({ status }) => status === 'RUNNING');
+  const text = async (run, name) =>
+    (await stores.reports.get(`${run.reportFolder}/${name}`))?.body.transformToString('utf8');
+
+  const pipeline = {
+    config,
+    cj,
+    stack,
+    stores,
+    logs,
+    rights,
+    inboxQueue: feeds.find(({ name }) => name.startsWith('intake')).ref,
+    queuesAreEmpty,
+
+    put: (key, content, headers) => stores.inbox.put(key, Array.isArray(content) ? csv(content) : content, headers),
+
+    /** Waits until nothing is queued and no workflow runs. */
+    async settle() {
+      while (isRunning() || !(await queuesAreEmpty()) || isRunning()) await setTimeout(5);
+    },
+
+    /** The runs of a key, newest first. */
+    runsOf: async (key) => (await stores.runs.recent({ limit: 12 })).filter(({ file }) => file === key),
+
+    async reportOf(key) {
+      const [run] = await pipeline.runsOf(key);
+      return run && pipeline.reportOfRun(run);
+    },
+
+    async reportOfRun(run) {
+      const results = parseCsv((await text(run, 'results.csv')) ?? '');
+      return {
+        run,
+        summary: await readSummary(stores, run),
+        results,
+        outcomes: results.map(({ outcome }) => outcome),
+        codes: results.map(({ code }) => code),
+        text: (name) => text(run, name),
+      };
+    },
+
+    /** Drops a file, lets its run settle, and gives its report. */
+    async drop(key, content, headers) {
+      await pipeline.put(key, content, headers);
+      await pipeline.settle();
+      return pipeline.reportOf(key);
+    },
+
+    /** What CJ took for an order, in order, repeats and all. */
+    takenFor: (orderId) => cj.accepted.filter(({ order }) => order.orderId === orderId),
+
+    async noticesOf({ runId }) {
+      for (;;) {
+        const receive = { QueueUrl: noticeQueue, MaxNumberOfMessages: 10, VisibilityTimeout: 3600 };
+        const { Messages = [] } = await sqs.send(new ReceiveMessageCommand(receive));
+        if (Messages.length === 0) return heard.filter(({ Message }) => Message.includes(runId));
+        heard.push(...Messages.map(({ Body }) => JSON.parse(Body)));
+      }
+    },
+
+    close: () => Promise.all([stack.close(), cj.close()]),
+  };
+  return pipeline;
+}

@@ -1,0 +1,84 @@
+import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
+import { S3Client } from '@aws-sdk/client-s3';
+import { SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
+import { SFNClient } from '@aws-sdk/client-sfn';
+import { SNSClient } from '@aws-sdk/client-sns';
+import { SQSClient } from '@aws-sdk/client-sqs';
+import { clientConfig, REGION } from '../../infra/local/emulators.ts';
+import { noticePublisher } from '../../lambdas/report/notice.ts';
+import { handleReportEvent, reportEventSchema } from '../../lambdas/report/report.ts';
+import { handleInboxEvent } from '../../lambdas/split/split.ts';
+import { submitLane } from '../../lambdas/submit/submit.ts';
+import { verifyRun } from '../../lambdas/verify/verify.ts';
+import { Bucket } from '../../shared/bucket.ts';
+import { commissionsClient } from '../../shared/cj/commissions.ts';
+import { tokenReader } from '../../shared/cj/token.ts';
+import { trackingClient } from '../../shared/cj/tracking.ts';
+import { Queue, sqsEventSchema } from '../../shared/lambda/queue.ts';
+import { OrderLedger } from '../../shared/ledger/orders.ts';
+import { RunLedger } from '../../shared/ledger/runs.ts';
+import { LedgerTable } from '../../shared/ledger/table.ts';
+import { UploadLedger } from '../../shared/ledger/uploads.ts';
+import { laneSchema, workflowSchema, workflowStarter } from '../../shared/workflow.ts';
+
+/** Wires each step as its entry does, from its environment in the template, with every call going via `outside`. */
+export function wireSteps({ stack, cj, rights }, outside) {
+  const viaOutside =
+    (name, client) =>
+    (...args) =>
+      outside(name, {}, () => client(...args));
+
+  const wire = (step, handle) => {
+    const { name, properties } = stack.functions.find(({ resource }) => resource.name.includes(step)).resource;
+    const env = properties.Environment.Variables;
+    const connect = (Client, endpoint) => {
+      const credentials = { accessKeyId: name, secretAccessKey: 'local' };
+      return watched(
+        new Client({ ...clientConfig(endpoint), credentials, useQueueUrlAsEndpoint: false }),
+        outside,
+        rights,
+      );
+    };
+    const { fauxqs, dynamodb, controlPlane } = stack.endpoints;
+    const [s3, documents] = [connect(S3Client, fauxqs), connect(DynamoDBClient, dynamodb)];
+    const fixed = {
+      inbox: new Bucket(s3, env.INBOX_BUCKET),
+      work: new Bucket(s3, env.WORK_BUCKET),
+      reports: new Bucket(s3, env.REPORT_BUCKET),
+      queue: new Queue(connect(SQSClient, fauxqs), env.QUEUE_URL),
+      publish: noticePublisher(connect(SNSClient, fauxqs), env.NOTICE_TOPIC, env.REPORT_BUCKET, REGION),
+      readToken: tokenReader(connect(SecretsManagerClient, controlPlane), env.TOKEN_SECRET),
+      startWorkflow: workflowStarter(connect(SFNClient, controlPlane), env.WORKFLOW_ARN),
+      readPage: viaOutside('ReadPage', commissionsClient(cj.commissionsUrl)),
+    };
+    return (event, config, invocation) => {
+      const table = new LedgerTable(documents, env.LEDGER_TABLE, invocation);
+      const ledgers = { ledger: new OrderLedger(table), runs: new RunLedger(table), uploads: new UploadLedger(table) };
+      const sendOrders = viaOutside('SendOrders', trackingClient(cj.trackingUrls[config.mode]));
+      return handle(event, { ...fixed, ...ledgers, config, mode: config.mode, sendOrders }, invocation);
+    };
+  };
+
+  return {
+    split: wire('split', (event, ...rest) => handleInboxEvent(sqsEventSchema.parse(event), ...rest)),
+    submit: wire('submit', (event, ...rest) => submitLane(laneSchema.parse(event), ...rest)),
+    verify: wire('verify', (event, ...rest) => verifyRun(workflowSchema.parse(event), ...rest)),
+    report: wire('report', (event, ...rest) => handleReportEvent(reportEventSchema.parse(event), ...rest)),
+  };
+}
+
+function watched(client, outside, rights) {
+  const intercept =
+    (next, { commandName }) =>
+    (args) =>
+      outside(commandName.replace('Command', ''), args.input, () => next(args));
+  const record = (next) => async (args) => {
+    const { method, path, query, headers, body } = args.request;
+    const reply = await next(args);
+    rights.record({ method, url: `${path}?${new URLSearchParams(query)}`, headers, body }, reply.response.statusCode);
+    return reply;
+  };
+  client.middlewareStack.add(intercept, { step: 'initialize', priority: 'high' });
+  client.middlewareStack.add(record, { step: 'deserialize', priority: 'low' });
+  return client;
+}
