@@ -39,6 +39,8 @@ export const laneSchema = z.object({
   waitedSeconds: z.number().default(0),
   /** Set once CJ has timed out on a larger request. */
   requestSize: z.number().optional(),
+  /** Set when time ran out among halved requests: the size that they had come down to. */
+  halvedTo: z.number().optional(),
   /** Requests refused since CJ last accepted an order. */
   refusals: z.number().default(0),
 });

@@ -40,10 +40,11 @@ interface Group<P> {
 /** Gets orders to CJ in as few requests as it can, and finds which order each error is about. */
 export class Courier {
   requests = 0;
-  requestSize: number;
   readonly #send: (orders: Order[]) => Promise<Answer | Fault | Denial>;
   readonly #fullSize: number;
   readonly #invocation: Invocation;
+  #requestSize: number;
+  #halvedTo: number | undefined;
   #refusals: number;
   #waitedSeconds: number;
   #faultsInARow = 0;
@@ -59,14 +60,25 @@ export class Courier {
     this.#send = send;
     this.#fullSize = fullSize;
     this.#invocation = invocation;
-    this.requestSize = lane.requestSize ?? fullSize;
+    this.#requestSize = lane.requestSize ?? fullSize;
+    this.#halvedTo = lane.halvedTo;
     this.#refusals = lane.refusals;
     this.#waitedSeconds = lane.waitedSeconds;
   }
 
   /** What the lane's next invocation should know. */
-  memory(): Pick<Lane, 'requestSize' | 'refusals' | 'waitedSeconds'> {
-    return { requestSize: this.requestSize, refusals: this.#refusals, waitedSeconds: this.#waitedSeconds };
+  memory(): Pick<Lane, 'requestSize' | 'halvedTo' | 'refusals' | 'waitedSeconds'> {
+    return {
+      requestSize: this.#requestSize,
+      halvedTo: this.#halvedTo,
+      refusals: this.#refusals,
+      waitedSeconds: this.#waitedSeconds,
+    };
+  }
+
+  /** How many orders to deliver next. Starting the halving afresh in each invocation might never finish it. */
+  get wanted(): number {
+    return Math.min(this.#requestSize, this.#halvedTo ?? Infinity);
   }
 
   /** An invocation always does some work, however little time it has. */
@@ -87,7 +99,10 @@ export class Courier {
         rejectTogether(group);
         continue;
       }
-      if (!this.hasTimeFor('request')) return { kind: 'out-of-time' };
+      if (!this.hasTimeFor('request')) {
+        if (group.errors.length > 0) this.#halvedTo = group.parcels.length;
+        return { kind: 'out-of-time' };
+      }
       this.#hasWorked = true;
       this.requests += 1;
       const orders = group.parcels.map(({ order }) => order);
@@ -102,6 +117,7 @@ export class Courier {
       groups.push({ ...group, parcels: unanswered });
     }
     this.#hasWorked = true;
+    this.#halvedTo = undefined;
     return undefined;
   }
 
@@ -112,9 +128,9 @@ export class Courier {
   #take<P>(groups: Group<P>[]): Group<P> | undefined {
     const group =
       this.#refusals % 2 === 1 && this.#refusals > REFUSALS_PER_DELIVERY / 2 ? groups.shift() : groups.pop();
-    if (!group || group.parcels.length <= this.requestSize) return group;
-    groups.push({ ...group, parcels: group.parcels.slice(this.requestSize) });
-    return { ...group, parcels: group.parcels.slice(0, this.requestSize) };
+    if (!group || group.parcels.length <= this.#requestSize) return group;
+    groups.push({ ...group, parcels: group.parcels.slice(this.#requestSize) });
+    return { ...group, parcels: group.parcels.slice(0, this.#requestSize) };
   }
 
   /** Settles what an answer settles, and halves the rest: CJ's errors do not name their orders. */
@@ -149,8 +165,8 @@ export class Courier {
     this.#waitedSeconds = 0;
     this.#faultsInARow = 0;
     this.#answersInARow += 1;
-    if (this.requestSize < REGROW.below && this.#answersInARow % REGROW.afterAnswers === 0) {
-      this.requestSize = Math.min(2 * this.requestSize, this.#fullSize);
+    if (this.#requestSize < REGROW.below && this.#answersInARow % REGROW.afterAnswers === 0) {
+      this.#requestSize = Math.min(2 * this.#requestSize, this.#fullSize);
     }
   }
 
@@ -158,7 +174,7 @@ export class Courier {
   async #rideOut({ reason, tooLarge, retryAfterSeconds = 0 }: Fault, size: number): Promise<boolean> {
     log.warn('CJ failed a request', { reason, orders: size });
     this.#answersInARow = 0;
-    if (tooLarge) this.requestSize = Math.ceil(size / 2);
+    if (tooLarge) this.#requestSize = Math.ceil(size / 2);
     const pause = QUICK_RETRIES_MS[this.#faultsInARow++];
     if (pause === undefined || retryAfterSeconds > LONGEST_QUICK_WAIT_SECONDS) return false;
     await this.#invocation.sleep(Math.max(jittered(pause), retryAfterSeconds * SECOND_MS));

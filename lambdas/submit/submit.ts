@@ -83,9 +83,9 @@ async function submitBatch(claims: BatchClaims, courier: Courier, invocation: In
   let lookedAgain = false;
   while (!pause && claims.unsettled) {
     if (!courier.hasTimeFor('claims')) {
-      pause = { kind: 'out-of-time' };
+      pause = { kind: claims.hasUntried ? 'out-of-time' : 'contended' };
     } else if (claims.hasUntried) {
-      const claimed = await claims.claim(courier.requestSize);
+      const claimed = await claims.claim(courier.wanted);
       pause = await courier.deliver(claimed, (accepted) => claims.recordAccepted(accepted));
       await claims.release(claimed);
     } else if (lookedAgain) {

@@ -28,7 +28,9 @@ export async function useDeployment(config) {
     dynamodb: await watched(dynamodb),
     controlPlane: await watched(controlPlane),
   });
-  const pipeline = await startPipeline(config, { routeFunctions });
+  let outage = false;
+  const invoke = (target, event) => (outage ? Promise.reject(new Error('Lambda is down')) : target.invoke(event));
+  const pipeline = await startPipeline(config, { routeFunctions, invoke });
 
   afterEach(() => expect([...pipeline.rights.denied]).toEqual([]));
   afterAll(async () => {
@@ -39,6 +41,13 @@ export async function useDeployment(config) {
   return {
     ...pipeline,
     environment,
+    /** No function runs while this does. */
+    async duringOutage(work) {
+      outage = true;
+      await work().finally(() => {
+        outage = false;
+      });
+    },
     /** Runs the command line against this deployment. */
     command: (args, options = {}) => cjDrop(args, { ...options, env: { ...environment, ...options.env } }),
   };

@@ -159,3 +159,14 @@ it('carries on where it stopped when an invocation runs out of time', async () =
   expect(requestSizes()).toEqual([4, 4, 4, 2]);
   expect(bench.invocationsOf('submit')).toHaveLength(4);
 });
+
+it('finds a bad order even when each invocation has time for only one request', async () => {
+  const rows = fresh(32);
+  bench.remainingMs = 1000;
+  Object.assign(cj.behaviour, {
+    takesTheRest: false,
+    rejects: ({ orderId }) => (orderId === rows[0].orderId ? 'No' : undefined),
+  });
+  expect((await drop('slow.csv', rows)).summary.counts).toEqual({ confirmed: 31, rejected: 1 });
+  expect(requestSizes()).toEqual([32, 16, 8, 4, 2, 1, 31]);
+});

@@ -1,0 +1,100 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { cjDrop, folderWith, jsonLines } from '../rigs/command.ts';
+import { ACCOUNT, cancellation, csv, order, orders } from '../rigs/files.ts';
+
+describe('check', () => {
+  it('groups problems by cause, with a few lines of each, and exits 1', async () => {
+    const cwd = folderWith({ 'a.csv': [order('OK'), ...orders('BAD', 9, { amount: 'x' }), order('1.2E+15')] });
+    const { status, stdout } = await cjDrop(['check', 'a.csv'], { cwd });
+    expect(status).toBe(1);
+    expect(stdout).toMatch(/^a\.csv: partial-failure\n {2}10 of 11 rows need attention/);
+    expect(stdout).toMatch(/invalid-number ×9.*\n( {4}Line \d, amount.*\n){3} {4}… and 6 more\n.*mangled-id/);
+  });
+
+  it('prints the summary as JSON, and exits 0 for a clean file', async () => {
+    const result = await cjDrop(['check', 'a.csv', '--json'], { cwd: folderWith({ 'a.csv': [order('A')] }) });
+    expect([result.status, result.stderr]).toEqual([0, '']);
+    expect(result.json()).toMatchObject({ formatVersion: 1, kind: 'orders', status: 'success', counts: { valid: 1 } });
+  });
+
+  it.each(['-', 'out.jsonl'])('writes to %s only what the last reading would send', async (out) => {
+    const rows = [...orders('N', 8000), order('N-0', { amount: '1.00' })];
+    const cwd = folderWith({ 'a.csv': rows, 'refused.csv': [...rows, order('X', { enterpriseId: '1' })] });
+    const written = async (file) => {
+      const { stdout } = await cjDrop(['check', file, '--orders', out], { cwd });
+      return jsonLines(out === '-' ? stdout : readFileSync(join(cwd, out), 'utf8')).map(({ orderId }) => orderId);
+    };
+    expect(await written('a.csv')).toEqual(rows.slice(1, -1).map(({ orderId }) => orderId));
+    expect(await written('refused.csv')).toEqual([]);
+  });
+
+  it('reads standard input, even when that takes two readings', async () => {
+    const input = csv([order('A', { eventTime: '01/02/2026' }), order('B', { eventTime: '13/02/2026' })]);
+    const { stdout } = await cjDrop(['check', '-', '--orders', '-'], { input });
+    expect(jsonLines(stdout)[0].eventTime).toBe('2026-02-01T00:00:00Z');
+  });
+
+  it('uses the config beside it, --partner, --kind and the folder', async () => {
+    const cwd = folderWith({
+      'cj-drop.config.json': { partners: [{ name: 'acme', kinds: ['orders'] }] },
+      'a.csv': [cancellation('A', { agent: 'Kim' })],
+      'cancellations/a.csv': [cancellation('A', { agent: 'Kim' })],
+    });
+    const codes = async (...args) =>
+      Object.keys((await cjDrop(['check', '--json', ...args], { cwd })).json().problemCounts);
+    expect(await codes('a.csv')).toEqual(['ambiguous-kind']);
+    expect(await codes('a.csv', '--kind', 'cancellations')).toEqual(['unknown-column']);
+    expect(await codes('cancellations/a.csv', '--partner', 'acme')).toEqual(['not-permitted']);
+  });
+
+  it.each([[[]], [['--json']]])('keeps hostile text from acting on the terminal (%j)', async (flags) => {
+    const escape_ = '\x1b[2J\x9b1m\x07\u202e';
+    const name = `${escape_}.csv`;
+    const cwd = folderWith({ [name]: [order('A', { amount: escape_, [`h${escape_}`]: 'x' })] });
+    const { stdout, stderr } = await cjDrop(['check', name, ...flags], { cwd });
+    expect(stdout).toContain('\\u001b[2J');
+    expect((stdout + stderr).replaceAll('\n', '')).not.toMatch(/[\p{Cc}\u202e]/u);
+  });
+});
+
+describe('template', () => {
+  it.each(['orders', 'restatements', 'cancellations'])(
+    '%s passes check, in the account of the config',
+    async (kind) => {
+      const cwd = folderWith({ 'cj-drop.config.json': { accounts: [{ ...ACCOUNT, enterpriseId: '42' }] } });
+      const { stdout: input } = await cjDrop(['template', kind], { cwd });
+      const summary = (await cjDrop(['check', '-', '--json'], { cwd, input })).json();
+      expect(summary).toMatchObject({ kind, counts: { valid: 1 }, problems: [] });
+    },
+  );
+});
+
+describe('a wrong call', () => {
+  const url = ['--tracking-url', 'http://127.0.0.1:1/graphql'];
+
+  it.each([
+    [['frobnicate'], /unknown command/],
+    [['check'], /missing required argument/],
+    [['check', 'absent.csv'], /Cannot read absent\.csv/],
+    [['check', '.'], /is not a file/],
+    [['check', 'a.csv', '--kind', 'refunds'], /orders, restatements, cancellations/],
+    [['check', 'a.csv', '--partner', 'acme'], /no partner named "acme"/],
+    [['check', 'a.csv', '--orders', './a.csv'], /the file being checked/],
+    [['check', 'a.csv', '--config', 'wrong.json'], /wrong\.json.*"timezone"/],
+    [['check', 'a.csv', '--config', 'a.csv'], /Cannot read the config/],
+    [['run', 'a.csv', ...url], /CJ_TOKEN/],
+    [['run', 'a.csv', '--tracking-url', 'https://tracking.api.cj.com/graphql'], /may not use CJ's live endpoint/],
+    [['commissions', '--since', '03/04/2026'], /--since takes a date/],
+    [['commissions', '--since', '2026-03-04'], /--advertiser or --publisher/],
+  ])('%j exits 2, and says why', async (args, message) => {
+    const cwd = folderWith({ 'a.csv': [order('A')], 'wrong.json': { timezone: 'UTC' } });
+    expect(await cjDrop(args, { cwd })).toMatchObject({
+      status: 2,
+      stdout: '',
+      stderr: expect.stringMatching(message),
+    });
+    expect(readFileSync(join(cwd, 'a.csv'), 'utf8')).toBe(csv([order('A')]));
+  });
+});

@@ -1,0 +1,154 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeEach, describe, expect, it } from 'vitest';
+import { folderWith } from '../rigs/command.ts';
+import { useDeployment } from '../rigs/deployment.ts';
+import { ACCOUNT, cancellation, order, restatement } from '../rigs/files.ts';
+
+const CONFIG = { mode: 'live', accounts: [ACCOUNT] };
+const { cj, stack, command, drop, settle, reportOf, takenFor, duringOutage } = await useDeployment(CONFIG);
+const storeToken = (token) => stack.secrets.set(stack.outputs.TokenSecret, token);
+beforeEach(() => {
+  storeToken(cj.behaviour.token);
+});
+
+describe('send', () => {
+  it('uploads a file, and can wait for what CJ says', async () => {
+    const cwd = folderWith({ 'orders/a.csv': [order('SEND-1'), order('SEND-2', { amount: '' })] });
+    const waited = await command(['send', 'orders/a.csv', '--wait', '--json'], { cwd });
+    expect([waited.status, waited.json()]).toMatchObject([
+      1,
+      { file: 'orders/a.csv', status: 'partial-failure', rows: 2 },
+    ]);
+    expect(takenFor('SEND-1')).toHaveLength(1);
+  });
+
+  it('passes --kind on to the pipeline', async () => {
+    const cwd = folderWith({ 'b.csv': [cancellation('SEND-1', { agent: 'Kim' })] });
+    const sent = await command(['send', 'b.csv', '--kind', 'cancellations'], { cwd });
+    expect([sent.status, sent.stdout]).toEqual([0, expect.stringContaining(`s3://${stack.outputs.InboxBucket}/b.csv`)]);
+    await settle();
+    expect((await reportOf('b.csv')).summary).toMatchObject({ kind: 'cancellations', counts: { confirmed: 1 } });
+  });
+
+  it('says what to check when there is no such stack', async () => {
+    const result = await command(['send', 'a.csv', '--stack', 'Other'], { cwd: folderWith({ 'a.csv': 'x' }) });
+    expect(result).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/"Other".*--stack, --profile and --region/),
+    });
+  });
+});
+
+describe('status and report', () => {
+  it('list runs newest first, show one by the start of its id, and download its files', async () => {
+    await drop('older.csv', [order('LIST-1')]);
+    const { run, summary } = await drop('new\x1b[2J.csv', [order('LIST-2'), order('LIST-3', { cjEvent: '' })]);
+    const id = run.runId.slice(0, 8);
+
+    const listed = (await command(['status', '--limit', '2'])).stdout.split('\n');
+    expect(listed[1]).toMatch(
+      new RegExp(`^${id} .* partial-failure +new\\\\u001b\\[2J\\.csv +1 confirmed, 1 invalid$`),
+    );
+    expect(listed.slice(2)).toEqual([expect.stringContaining('older.csv'), '']);
+    const shown = await command(['status', id, '--json']);
+    expect([shown.status, shown.json()]).toMatchObject([1, summary]);
+
+    const cwd = folderWith();
+    const { folder } = (await command(['report', id, '--json'], { cwd })).json();
+    expect(readdirSync(join(cwd, folder))).toEqual(['errors.csv', 'report.html', 'results.csv', 'summary.json']);
+    expect(JSON.parse(readFileSync(join(cwd, folder, 'summary.json'), 'utf8'))).toEqual(summary);
+  });
+
+  it('say so when there is no such run', async () => {
+    expect(await command(['report', 'ffffffff'])).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('no run'),
+    });
+  });
+});
+
+describe('order', () => {
+  it('tells what was sent, when, from which file and with what result', async () => {
+    const { results } = await drop('sale.csv', [order('STORY-0'), order('STORY')]);
+    await drop('refund.csv', [restatement('STORY')]);
+    await drop('return.csv', [cancellation('STORY')]);
+
+    const { submissionId, commissionId } = results[1];
+    expect((await command(['order', 'STORY', '--json'])).json().events).toMatchObject([
+      { kind: 'orders', file: 'sale.csv', line: 3, amount: '50.00', outcome: 'confirmed', submissionId, commissionId },
+      { kind: 'restatements', file: 'refund.csv', amount: '30.00', outcome: 'confirmed' },
+      { kind: 'cancellations', file: 'return.csv', outcome: 'confirmed' },
+    ]);
+    expect((await command(['order', 'STORY'])).stdout).toMatch(
+      /New order of 50\.00 USD.*confirmed\n.*line 3 of sale\.csv/,
+    );
+  });
+
+  it('exits 1 for an order that was never sent', async () => {
+    expect(await command(['order', 'NOBODY'])).toMatchObject({ status: 1, stdout: expect.stringContaining('Nothing') });
+  });
+});
+
+describe('retry', () => {
+  it('sends what a run left unsent, with the new token, and brings the same report up to date', async () => {
+    await drop('part.csv', [order('RETRY-1')]);
+    storeToken('expired');
+    const { run, outcomes } = await drop('whole.csv', [order('RETRY-1'), order('RETRY-2')]);
+    expect(outcomes).toEqual(['skipped', 'not-sent']);
+
+    storeToken(cj.behaviour.token);
+    expect((await command(['retry', run.runId, '--json'])).json()).toMatchObject({ started: true, unsent: 1 });
+    await settle();
+    const report = await reportOf('whole.csv');
+    expect([report.run.reportFolder, report.outcomes]).toEqual([run.reportFolder, ['skipped', 'confirmed']]);
+    expect(await report.text('errors.csv')).toBeUndefined();
+
+    expect((await command(['retry', run.runId])).stdout).toContain('no unsent rows');
+    expect([takenFor('RETRY-1').length, takenFor('RETRY-2').length]).toEqual([1, 1]);
+  });
+});
+
+describe('redrive', () => {
+  it('returns dead letters to the queue, where they become runs', async () => {
+    await duringOutage(() => drop('dead.csv', [order('DEAD')]));
+    expect(await reportOf('dead.csv')).toBeUndefined();
+
+    expect((await command(['redrive', '--json'])).json()).toEqual({ messages: 1 });
+    await expect.poll(async () => (await reportOf('dead.csv'))?.outcomes).toEqual(['confirmed']);
+    expect((await command(['redrive'])).stdout).toBe('There are no dead letters.\n');
+  });
+});
+
+describe('doctor', () => {
+  const doctor = async (config = CONFIG) => {
+    cj.requests.length = 0;
+    const urls = ['--tracking-url', cj.trackingUrls.live, '--commissions-url', cj.commissionsUrl];
+    const result = await command(['doctor', '--json', ...urls], { cwd: folderWith({ 'cj-drop.config.json': config }) });
+    expect(cj.requests.map(({ api }) => api)).not.toContain('live');
+    return { status: result.status, troubles: result.json().checks.filter((check) => check.result !== 'ok') };
+  };
+
+  it('finds nothing wrong with a working stack, even when given the live URL', async () => {
+    await drop('seen.csv', [order('DOCTOR')]);
+    expect(await doctor()).toEqual({ status: 0, troubles: [] });
+    expect(cj.requests.map(({ api }) => api)).toEqual(['test', 'commissions']);
+  });
+
+  it('says how to mend a refused token', async () => {
+    storeToken('expired');
+    const trouble = { result: 'failed', fix: expect.stringContaining('TokenSecret') };
+    expect(await doctor()).toMatchObject({ status: 1, troubles: [trouble, trouble] });
+  });
+
+  it('finds an undeployed mode, a foreign account and a wrong company id', async () => {
+    expect(await doctor({ accounts: [{ companyId: '1', enterpriseId: '2' }] })).toMatchObject({
+      status: 1,
+      troubles: [
+        { result: 'warning', fix: expect.stringContaining('Deploy') },
+        { result: 'failed', detail: expect.stringContaining('enterprise 2') },
+        { result: 'warning', fix: expect.stringContaining('company id') },
+      ],
+    });
+  });
+});
