@@ -34,10 +34,12 @@ export async function useWorkbench(deployed = {}) {
 
     const pending = call();
     life.pending.push(pending);
-    await Promise.allSettled([pending]);
+    const [{ value }] = await Promise.allSettled([pending]);
     life.dead ||= verdict === 'die-after';
-    if (life.dead) throw new Killed();
-    return pending;
+    if (!life.dead) return pending;
+    // A body that no one reads would hold its socket.
+    value?.output?.Body?.resume();
+    throw new Killed();
   }
 
   async function invoke(target, event) {

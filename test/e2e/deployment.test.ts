@@ -1,0 +1,82 @@
+import { expect, it } from 'vitest';
+import { z } from 'zod';
+import { packagePath } from '../../infra/package-path.ts';
+import { execute } from '../rigs/command.ts';
+import { useDeployment } from '../rigs/deployment.ts';
+import { ACCOUNT, order, orders, restatement } from '../rigs/files.ts';
+
+const partners = [{ name: 'acme', sshPublicKeys: ['ssh-ed25519 AAAA acme'] }];
+const deployment = await useDeployment({ mode: 'live', accounts: [ACCOUNT], partners });
+const { cj, stack, logs, rights, drop, put } = deployment;
+const logged = () => logs.map((line) => JSON.parse(line));
+
+cj.behaviour.rejects = ({ orderId, coupon }) => (orderId === 'PRIVATE-2' ? `No such coupon: ${coupon}` : undefined);
+cj.behaviour.fault = () => (cj.requests.length === 1 ? { status: 503 } : undefined);
+const { run, outcomes } = await drop('day.csv', [
+  order('PRIVATE-1'),
+  order('PRIVATE-2', { coupon: 'PRIVATE' }),
+  order('PRIVATE-3', { amount: 'PRIVATE' }),
+  order('PRIVATE-4', { cjEvent: 'expired-PRIVATE' }),
+]);
+await drop('refused.csv', 'PRIVATE,cells\n');
+
+it('settles each row through the real bundles', () => {
+  expect(outcomes).toEqual(['confirmed', 'rejected', 'invalid', 'missing']);
+});
+
+it('logs JSON under the run id from every function, and never a token or a cell', () => {
+  const entries = logged().filter(({ level }) => level);
+  const ofRun = entries.filter(({ runId }) => runId === run.runId);
+  expect(new Set(ofRun.map((entry) => entry.function_name)).size).toBe(4);
+  expect(entries.filter(({ runId }) => !runId)).toEqual([]);
+  expect(logs.join('\n')).not.toMatch(new RegExp(`PRIVATE|${cj.behaviour.token}`));
+});
+
+it('publishes metrics under the names and the dimension that the alarms watch', async () => {
+  stack.secrets.set(stack.outputs.TokenSecret, 'expired');
+  await drop('token.csv', [order('TOKEN')]);
+  stack.secrets.set(stack.outputs.TokenSecret, cj.behaviour.token);
+
+  const published = logged().filter((entry) => entry._aws);
+  const total = (name) => published.flatMap((entry) => entry[name] ?? []).reduce((sum, value) => sum + value, 0);
+  const names = ['Files', 'FilesRefused', 'CjFaults', 'Rows.confirmed', 'Rows.invalid', 'Rows.rejected'];
+  expect(names.map(total)).toEqual([3, 1, 1, 1, 1, 1]);
+  expect(total('CjLatency')).toBeGreaterThan(0);
+
+  const alarms = stack.template.resources('AWS::CloudWatch::Alarm', z.any()).map(({ properties }) => properties);
+  const own = alarms.filter(({ Namespace }) => Namespace === published[0]._aws.CloudWatchMetrics[0].Namespace);
+  expect(own.map(({ MetricName, Dimensions }) => [total(MetricName), Dimensions])).toEqual(
+    Array(3).fill([1, [{ Name: 'service', Value: published[0].service }]]),
+  );
+});
+
+it('grants no function a right that it does not use', async () => {
+  await drop('correction.csv', [restatement('NEVER-SEEN')]);
+  await drop('clean.csv', orders('CLEAN', 2));
+  await put('partners/acme/sftp.csv', [order('SFTP')]);
+
+  /** What the emulators cannot make a function do, or what Lambda does in its name. */
+  const unseen = /^logs:|^sqs:(Receive|Delete|Get|Change)|^s3:(AbortMultipartUpload|GetObjectVersion)$/;
+  const unused = () =>
+    [...rights.statements].flatMap(([name, statements]) =>
+      statements
+        .flatMap(({ Action }) => Action)
+        .filter((action) => !unseen.test(action) && !rights.used.get(name).has(action))
+        .map((action) => `${name} ${action}`),
+    );
+  await expect.poll(unused, { timeout: 30_000 }).toEqual([expect.stringMatching(/split.* s3:ListBucket$/)]);
+});
+
+it('would notice a missing grant', () => {
+  const [{ resource }] = stack.functions;
+  const headers = { authorization: `AWS4-HMAC-SHA256 Credential=${resource.name}/20260101/us-east-1/s3/aws4_request` };
+  rights.record({ method: 'DELETE', url: `/${stack.outputs.InboxBucket}/day.csv`, headers }, 204);
+  expect([...rights.denied]).toEqual([expect.stringContaining('may not s3:DeleteObject')]);
+  rights.denied.clear();
+});
+
+it('is left alone by the smoke test, being in live mode', async () => {
+  const env = deployment.environment;
+  const result = await execute('tsx', ['test/smoke/main.ts'], { cwd: packagePath(), env });
+  expect(result).toMatchObject({ status: 2, stderr: expect.stringContaining('live mode') });
+});

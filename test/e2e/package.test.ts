@@ -1,0 +1,60 @@
+import { readFileSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { expect, it } from 'vitest';
+import { packagePath } from '../../infra/package-path.ts';
+import { execute, folderWith } from '../rigs/command.ts';
+
+const APP = `import { App, Stack } from 'aws-cdk-lib';
+import { CjDrop, type CjDropConfig } from 'cj-drop';
+
+const config: CjDropConfig = { mode: 'live' };
+const app = new App({ outdir: 'out' });
+new CjDrop(new Stack(app, 'Shop'), 'Affiliates', { config }).inboxBucket.bucketName.toString();
+app.synth();
+`;
+
+// This one installs from the npm registry, so it runs only by choice: npm run test:package.
+it.runIf(process.env.CJ_DROP_PACKAGE)(
+  'works outside the checkout, on the Node of the system',
+  async () => {
+    const cwd = folderWith({ 'package.json': { type: 'module' }, 'app.ts': APP });
+    // npm puts this checkout's own Node and tools first on the path. A user has neither.
+    const PATH = process.env.PATH.split(delimiter).filter((folder) => !folder.includes('node_modules'));
+    const inherited = Object.entries(process.env).filter(
+      ([name]) => !/^npm_(package|lifecycle|config_(local_)?prefix)/.test(name),
+    );
+    const run = async (program, args, folder = cwd) => {
+      const result = await execute(program, args, {
+        cwd: folder,
+        env: { ...Object.fromEntries(inherited), PATH: PATH.join(delimiter) },
+      });
+      expect(result.status, result.stdout + result.stderr).toBe(0);
+      return result;
+    };
+
+    let source = process.env.CJ_DROP_PACKAGE;
+    if (source === 'tarball') {
+      const { stdout } = await run('npm', ['pack', '--silent', '--pack-destination', cwd], packagePath());
+      source = join(cwd, stdout.trim().split('\n').at(-1));
+      const paths = (await run('tar', ['-tf', source])).stdout.trim().split('\n');
+      expect(
+        paths.filter((path) => !/^package\/(dist\/|docs\/|examples\/|package\.json|README\.md)/.test(path)),
+      ).toEqual([]);
+      expect(paths.filter((path) => /\.test\.|\/test\//.test(path))).toEqual([]);
+    }
+    await run('npm', ['install', '--no-audit', '--no-fund', '--prefer-offline', source]);
+
+    const examples = 'node_modules/cj-drop/examples';
+    const args = ['run', `${examples}/orders/travel.csv`, '--config', `${examples}/cj-drop.config.json`, '--json'];
+    expect((await run('node', ['node_modules/.bin/cj-drop', ...args])).json()).toMatchObject([
+      { counts: { confirmed: 3 } },
+    ]);
+
+    const types = ['--types', 'node', '--typeRoots', packagePath('node_modules/@types')];
+    await run(packagePath('node_modules/.bin/tsc'), ['--strict', '--module', 'nodenext', ...types, 'app.ts']);
+    await run('node', ['app.js']);
+    const { Resources } = JSON.parse(readFileSync(join(cwd, 'out/Shop.template.json'), 'utf8'));
+    expect(Object.values(Resources).filter(({ Type }) => Type === 'AWS::Lambda::Function')).toHaveLength(4);
+  },
+  600_000,
+);
