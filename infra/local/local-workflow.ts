@@ -66,8 +66,12 @@ export class LocalWorkflow {
       abort,
     };
     this.executions.set(name, execution);
-    void this.#meter(execution, eventLogs);
-    void this.#follow(execution, result);
+    const metered = this.#meter(execution, eventLogs);
+    // The events lag behind the result, and an execution is not over until they are counted.
+    void this.#follow(
+      execution,
+      result.finally(() => metered),
+    );
     return execution;
   }
 
@@ -110,7 +114,7 @@ export class LocalWorkflow {
   async #follow(execution: Execution, result: Promise<unknown>): Promise<void> {
     try {
       await result;
-      execution.status = 'SUCCEEDED';
+      execution.status = execution.cause ? 'FAILED' : 'SUCCEEDED';
     } catch (error) {
       if (error instanceof ExecutionTimeoutError) execution.status = 'TIMED_OUT';
       else execution.status = error instanceof ExecutionAbortedError && !execution.cause ? 'ABORTED' : 'FAILED';

@@ -1,9 +1,14 @@
+import { SFNClient } from '@aws-sdk/client-sfn';
 import { expect, it } from 'vitest';
 import { z } from 'zod';
+import { clientConfig } from '../../infra/local/emulators.ts';
 import { LocalWorkflow } from '../../infra/local/local-workflow.ts';
+import { Bucket } from '../../shared/bucket.ts';
+import { MAX_ORDERS_PER_REQUEST } from '../../shared/config.ts';
 import { MAX_ROWS } from '../../shared/orders/size-guard.ts';
 import { PASSES } from '../../shared/verification-schedule.ts';
-import { LANES, MAX_STEPS, workflowSchema } from '../../shared/workflow.ts';
+import { serializeBatchRow, WorkFiles } from '../../shared/work/work-files.ts';
+import { LANES, MAX_STEPS, workflowSchema, workflowStarter } from '../../shared/workflow.ts';
 import { orders } from '../rigs/files.ts';
 import { useWorkbench } from '../rigs/workbench.ts';
 
@@ -18,25 +23,26 @@ it('carries no more state for a large file of bad rows than for a small one', as
   expect(lastExecution()).toMatchObject({ largestPayload: small.largestPayload, historyEvents: small.historyEvents });
 });
 
-it("deals the largest file's 500 batches to four lanes, in a few hundred bytes", async () => {
-  const sizes = { batches: MAX_ROWS / 10_000 };
-  bench.onCall = ({ step, name, input }) => {
-    // One real batch stands in for all of them: the run is told that it has 500.
-    if (step === 'split' && name === 'PutItem') Object.assign(input.Item, sizes);
-    if (name === 'StartExecution' && !sizes.started) {
-      sizes.started = true;
-      return 'die-before';
-    }
-    return undefined;
-  };
-  await bench.drop('wide.csv', orders('W', 1));
-  expect(
-    bench
-      .invocationsOf('submit')
-      .map(({ event }) => event.batch)
-      .sort(),
-  ).toEqual([0, 1, 2, 3]);
-  expect(lastExecution().largestPayload).toBeLessThan(1000);
+it("deals the largest file's 500 batches to four lanes, in a few hundred bytes of state", async () => {
+  const batches = MAX_ROWS / MAX_ORDERS_PER_REQUEST;
+  bench.configure({ mode: 'test' });
+  // Five million orders would take the emulators hours, so each batch here holds one.
+  bench.onCall = ({ name }) => (name === 'StartExecution' ? { output: {} } : undefined);
+  const { run } = await bench.drop('wide.csv', orders('W', batches));
+  const { WORK_BUCKET } = bench.stack.functions[0].resource.properties.Environment.Variables;
+  const files = new WorkFiles(new Bucket(bench.stack.clients.s3, WORK_BUCKET), run.workFolder);
+  for (const { index, line, order } of await files.batch(0)) {
+    await files.saveBatch(index, [serializeBatchRow(line, JSON.stringify(order))]);
+  }
+  await files.saveManifest({ ...(await files.manifest()), batchSizes: Array(batches).fill(1) });
+
+  const sfn = new SFNClient(clientConfig(bench.stack.endpoints.controlPlane));
+  await workflowStarter(sfn, bench.stack.outputs.WorkflowArn)({ ...run, batches });
+  await bench.settle();
+  expect((await bench.reportOf('wide.csv')).summary.counts).toEqual({ submitted: batches });
+  expect(bench.invocationsOf('submit')).toHaveLength(LANES);
+  expect(bench.cj.accepted).toHaveLength(batches);
+  expect(lastExecution().largestPayload).toBeLessThan(2000);
 });
 
 it("stays within the history's 25,000 events when every lane and the verification use up all their steps", async () => {

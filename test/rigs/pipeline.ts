@@ -60,8 +60,8 @@ export async function startPipeline(configInput, stackOptions = {}) {
     put: (key, content, headers) => stores.inbox.put(key, Array.isArray(content) ? csv(content) : content, headers),
 
     /** Waits until nothing is queued and no workflow runs. */
-    async settle() {
-      while (isRunning() || !(await queuesAreEmpty()) || isRunning()) await setTimeout(5);
+    async settle(pollMs = 5) {
+      while (isRunning() || !(await queuesAreEmpty()) || isRunning()) await setTimeout(pollMs);
     },
 
     /** The runs of a key, newest first. */

@@ -1,0 +1,69 @@
+import assert from 'node:assert/strict';
+import { randomUUID } from 'node:crypto';
+import { createReadStream, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type { LocalFunction } from '../../infra/local/local-function.ts';
+import { Bucket } from '../../shared/bucket.ts';
+import { MAX_ROWS } from '../../shared/orders/size-guard.ts';
+import { WorkFiles } from '../../shared/work/work-files.ts';
+import { LANES, type Lane } from '../../shared/workflow.ts';
+import { startPipeline } from '../rigs/pipeline.ts';
+import { type Line, measure, show } from './measure.ts';
+import { writeOrdersFile } from './orders-file.ts';
+
+const INVOKE = `const [bundle, event, timeout] = process.argv.slice(1);
+  const context = { getRemainingTimeInMillis: () => timeout * 1000 - performance.now() };
+  console.log(JSON.stringify(await (await import(bundle)).handler(JSON.parse(event), context)));
+  process.exit();`;
+
+/** The real split and report bundles on the largest file, each in a process of its own so that its memory shows. */
+export async function benchBundles(folder: string): Promise<Line[]> {
+  const lines: Line[] = [];
+  for (const allBad of [false, true]) {
+    const path = join(folder, 'largest.csv');
+    await writeOrdersFile(path, MAX_ROWS, { allBad });
+
+    const invoke = async (target: LocalFunction, event: unknown): Promise<unknown> => {
+      const { Timeout, MemorySize, Environment } = target.resource.properties;
+      const [step] = /split|submit|report/.exec(target.resource.name);
+      if (step === 'submit') return settleLane(new Bucket(stack.clients.s3, Environment.Variables.WORK_BUCKET), event);
+
+      const code = ['--input-type=module', '-e', INVOKE, pathToFileURL(target.bundle).href, JSON.stringify(event)];
+      const args = [`--max-old-space-size=${MemorySize}`, ...code, String(Timeout)];
+      const measured = await measure(args, { env: target.setting.environment });
+      lines.push({
+        work: `The ${step} function, 5,000,000 ${allBad ? 'bad ' : ''}rows`,
+        result: show(measured),
+        target: `${Timeout / 3} s, ${MemorySize} MiB`,
+        met: measured.seconds <= Timeout / 3 && measured.mebibytes <= MemorySize,
+      });
+      return JSON.parse(measured.stdout.trim().split('\n').at(-1));
+    };
+    const { stack, stores, settle, runsOf, close } = await startPipeline({}, { invoke });
+    await stores.inbox.put('largest.csv', createReadStream(path));
+    rmSync(path);
+    await settle(500);
+    const [{ result }] = await runsOf('largest.csv');
+    assert.deepEqual(result.counts, { [allBad ? 'invalid' : 'confirmed']: MAX_ROWS });
+    await close();
+  }
+  return lines;
+}
+
+/** Ten million ledger writes would take the emulator hours, so the results are written as the steps would leave them. */
+async function settleLane(work: Bucket, lane: Lane): Promise<Lane> {
+  const files = new WorkFiles(work, lane.workFolder);
+  const { batchSizes } = await files.manifest();
+  for (let batch = lane.batch; batch < batchSizes.length; batch += LANES) {
+    const progress = await files.progress(batch);
+    progress.results = Array.from({ length: batchSizes[batch] }, (_, at) => ({
+      outcome: 'confirmed',
+      submissionId: randomUUID(),
+      sentAt: Date.now(),
+      commissionId: String(3e9 + 1e4 * batch + at),
+    }));
+    await progress.save();
+  }
+  return { ...lane, done: true };
+}
