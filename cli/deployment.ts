@@ -69,8 +69,9 @@ async function readOutputs(options: StackOptions): Promise<StackOutputs> {
       new RegExp(`^${name}$|${name}[0-9A-F]{8}$`).test(OutputKey),
     );
     const own = matching.filter(({ Description }) => Description?.startsWith('cj-drop') ?? true);
-    if (own.length > 1)
+    if (own.length > 1) {
       throw new UsageError(`The stack ${quoted(options.stack)} holds several pipelines. Give each a stack of its own.`);
+    }
     return own[0]?.OutputValue;
   };
   const { data } = outputsSchema.safeParse(

@@ -38,6 +38,7 @@ export async function handOver(node: string): Promise<number> {
 
 export function nodeTooOld(): UsageError {
   return new UsageError(
-    `The emulators need Node ${OLDEST.join('.')} or later. Upgrade Node, or install cj-drop with its optional dependencies.`,
+    `The emulators need Node ${OLDEST.join('.')} or later. ` +
+      'Upgrade Node, or install cj-drop with its optional dependencies.',
   );
 }

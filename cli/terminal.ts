@@ -75,8 +75,3 @@ interface PrintOptions {
   stream?: Stream;
   linesPerCause?: number;
 }
-
-/** A time to the minute, in UTC. */
-export function shortTime(time: string | number): string {
-  return new Date(time).toISOString().slice(0, 16).replace('T', ' ');
-}

@@ -137,8 +137,9 @@ export class Monitoring extends Construct {
   }
 
   #alarm({ name, meaning, metric, threshold = 1 }: AlarmSpec, topic: ITopic): Alarm {
+    const section = name.toLowerCase().replaceAll(' ', '-');
     const alarm = new Alarm(this, name, {
-      alarmDescription: `${name}. ${meaning} See docs/runbook.md#${name.toLowerCase().replaceAll(' ', '-')} in cj-drop.`,
+      alarmDescription: `${name}. ${meaning} See docs/runbook.md#${section} in cj-drop.`,
       metric,
       threshold,
       evaluationPeriods: 1,

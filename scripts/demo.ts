@@ -22,6 +22,6 @@ const args = [
 spawnSync(process.execPath, ['dist/cli/main.js', ...args], { stdio: 'inherit' });
 
 // Some example rows are bad on purpose, so the demo has worked if every file got its report.
-if (countReports() - before === FILES.length)
+if (countReports() - before === FILES.length) {
   console.log(`\nThe reports are in ${OUT}/. Open a ${REPORT_FILES.page} in a browser.`);
-else process.exitCode = EXIT.trouble;
+} else process.exitCode = EXIT.trouble;

@@ -115,7 +115,7 @@ export const PROBLEM_CODES = {
   ),
   'order-locked': delivery('The order is locked or closed at CJ', 'It can no longer be corrected by file. Ask CJ.'),
 
-  duplicate: warning('The row was already sent', 'Nothing to do.'),
+  duplicate: warning('The row repeats an earlier one', 'Nothing to do.'),
   superseded: warning('A newer restatement takes its place', 'Nothing to do.'),
   resent: warning(
     'The row may have reached CJ twice',

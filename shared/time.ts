@@ -7,3 +7,8 @@ export const DAY_MS = 24 * HOUR_MS;
 export function toInstant(milliseconds: number): string {
   return new Date(milliseconds).toISOString().replace('.000Z', 'Z');
 }
+
+/** A time to the minute, in UTC. */
+export function shortTime(time: string): string {
+  return new Date(time).toISOString().slice(0, 16).replace('T', ' ');
+}

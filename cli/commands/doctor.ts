@@ -34,9 +34,9 @@ export default async function doctor(options: DoctorOptions): Promise<number> {
   const checks: Check[] = [{ check: 'Config', ...checkConfig(config) }];
 
   let token = tokenFromEnvironment();
-  if (token)
+  if (token) {
     checks.push({ check: 'Token', ...ok('Taken from CJ_TOKEN, so the stack and its secret were not checked.') });
-  else token = await checkStack(config, options, checks);
+  } else token = await checkStack(config, options, checks);
 
   if (token && config.accounts.length === 0) checks.push({ check: 'CJ', ...(await checkTokenAlone(testUrl, token)) });
   for (const account of token ? config.accounts : []) {
@@ -46,14 +46,16 @@ export default async function doctor(options: DoctorOptions): Promise<number> {
   }
 
   const healthy = checks.every(({ result }) => result !== 'failed');
-  if (options.json) printJson({ ok: healthy, checks });
-  else
+  if (options.json) {
+    printJson({ ok: healthy, checks });
+  } else {
     printLines(
       checks.flatMap(({ check, result, detail, fix }) => [
         `${result.padEnd(8)}${check}: ${detail}`,
         ...(fix ? [`        ${fix}`] : []),
       ]),
     );
+  }
   return healthy ? EXIT.success : EXIT.trouble;
 }
 
@@ -85,13 +87,15 @@ async function checkStack(config: Config, options: DoctorOptions, checks: Check[
 }
 
 function troubleWith(trouble: Fault | Denial, account: string): Finding {
-  if (trouble.kind === 'fault')
+  if (trouble.kind === 'fault') {
     return failed(`CJ failed with ${trouble.reason}.`, 'Check the network, and try again later.');
-  if (trouble.what === 'account')
+  }
+  if (trouble.what === 'account') {
     return failed(
       `The token does not cover ${account}.`,
       'Correct the id in the config, or use a token made by a user of that account.',
     );
+  }
   return failed(
     'CJ refused the token.',
     "Make a personal access token in CJ's developer portal, and store it as plain text in the stack's TokenSecret.",
@@ -129,8 +133,9 @@ async function checkTracking(
 }
 
 async function checkCommissions(url: string, token: string, { companyId }: Account): Promise<Finding> {
-  if (!companyId)
+  if (!companyId) {
     return warning('The config has no companyId.', 'Add it, or only files with a companyId column can be confirmed.');
+  }
   const before = Date.now();
   const query = {
     role: 'advertiser' as const,

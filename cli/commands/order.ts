@@ -3,10 +3,11 @@ import { describeKey, type Entry, type Sending } from '../../shared/ledger/entry
 import { type Run, shortId } from '../../shared/ledger/runs.ts';
 import { REPORT_FILES, RESULT_COLUMNS } from '../../shared/reports/files.ts';
 import { quoted } from '../../shared/text.ts';
+import { shortTime } from '../../shared/time.ts';
 import { findPipeline, type Pipeline, type StackOptions } from '../deployment.ts';
 import { EXIT } from '../exit.ts';
 import { openReportFile } from '../report-folder.ts';
-import { printJson, printLines, shortTime } from '../terminal.ts';
+import { printJson, printLines } from '../terminal.ts';
 
 const NOUNS = { orders: 'New order', restatements: 'Restatement', cancellations: 'Cancellation' };
 
@@ -29,9 +30,11 @@ export default async function order(orderId: string, options: StackOptions): Pro
   );
 
   if (options.json) printJson({ orderId, events });
-  else if (events.length > 0) printLines([`Order ${orderId}`, ...events.flatMap(describe)]);
-  else
+  else if (events.length > 0) {
+    printLines([`Order ${orderId}`, ...events.flatMap(describe)]);
+  } else {
     printLines([`Nothing was ever sent for order ${quoted(orderId)}. If a file held it, see that file's errors.csv.`]);
+  }
   return events.length > 0 ? EXIT.success : EXIT.trouble;
 }
 
@@ -93,7 +96,10 @@ async function findResult(pipeline: Pipeline, run: Run, line: number): Promise<s
 
 function describe(event: OrderEvent): string[] {
   const value = event.amount ? ` of ${[event.amount, event.currency].filter(Boolean).join(' ')}` : '';
-  const ids = [
+  const details = [
+    `${event.mode} mode`,
+    `enterprise ${event.enterpriseId}`,
+    `tracker ${event.actionTrackerId}`,
     event.submissionId && `submission ${event.submissionId}`,
     event.commissionId && `commission ${event.commissionId}`,
   ].filter(Boolean);
@@ -101,7 +107,7 @@ function describe(event: OrderEvent): string[] {
     '',
     `${shortTime(event.sentAt)} UTC  ${NOUNS[event.kind]}${value}, dated ${event.time}: ${event.outcome}`,
     `  From line ${event.line} of ${event.file} (run ${shortId(event.runId)})`,
-    `  ${[`${event.mode} mode`, `enterprise ${event.enterpriseId}`, `tracker ${event.actionTrackerId}`, ...ids].join(', ')}`,
+    `  ${details.join(', ')}`,
     ...(event.message ? [`  ${event.message}`] : []),
   ];
 }

@@ -12,10 +12,12 @@ export default async function redrive(options: StackOptions): Promise<number> {
   // With no destination, SQS returns each message to the queue that it came from.
   if (count > 0) await sqs.send(new StartMessageMoveTaskCommand({ SourceArn: queueArn }));
 
-  if (options.json) printJson({ messages: count });
-  else
+  if (options.json) {
+    printJson({ messages: count });
+  } else {
     printLines([
       count > 0 ? `Returning ${plural(count, 'dead letter')} to be tried again.` : 'There are no dead letters.',
     ]);
+  }
   return EXIT.success;
 }

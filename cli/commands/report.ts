@@ -9,8 +9,9 @@ export default async function report(reference: string, options: StackOptions & 
   const pipeline = await findPipeline(options);
   const run = await findRun(pipeline, reference);
   const { folder, files } = await downloadReport(pipeline, run, options.out);
-  if (files.length === 0)
+  if (files.length === 0) {
     throw new Error(`Run ${shortId(run.runId)} has no report yet. It gets one once it has been submitted.`);
+  }
 
   const paths = files.map((name) => join(folder, name));
   if (options.json) printJson({ runId: run.runId, folder, files: paths });

@@ -17,8 +17,9 @@ export default async function retry(reference: string, options: StackOptions): P
   const id = shortId(run.runId);
   const executionArn = `${WorkflowArn.replace(':stateMachine:', ':execution:')}:${executionName(run)}`;
   const running = await isRunning(sfn, executionArn);
-  if (running && run.stage === 'submitting')
+  if (running && run.stage === 'submitting') {
     throw new Error(`Run ${id} is still sending. "cj-drop status ${id}" shows when it is done.`);
+  }
 
   const { 'not-sent': unsent = 0, submitted = 0 } = run.result?.counts ?? {};
   const unconfirmed = run.mode === 'live' && !running ? submitted : 0;
@@ -34,11 +35,13 @@ export default async function retry(reference: string, options: StackOptions): P
 
   const work = unsent > 0 ? `sending ${plural(unsent, 'row')}` : 'taking up where it stopped';
   if (options.json) printJson({ runId: run.runId, started, unsent });
-  else if (started) printLines([`Run ${id} is ${work}. "cj-drop status ${id}" shows how it goes.`]);
-  else
+  else if (started) {
+    printLines([`Run ${id} is ${work}. "cj-drop status ${id}" shows how it goes.`]);
+  } else {
     printLines([
       `Run ${id} has no unsent rows. To send rows that were invalid, rejected or missing, fix errors.csv and drop it.`,
     ]);
+  }
   return EXIT.success;
 }
 
@@ -53,10 +56,12 @@ async function isRunning(sfn: SFNClient, executionArn: string): Promise<boolean>
 
 function refuseIfStale(run: Run, mode: Run['mode']): void {
   const advice = 'Drop the file again instead; what CJ already has is skipped.';
-  if (run.mode !== mode)
+  if (run.mode !== mode) {
     throw new Error(`The run was made in ${run.mode} mode, and the stack is now in ${mode} mode. ${advice}`);
+  }
   // The work files must outlast the new workflow.
   const days = WORK_FILE_DAYS - WORKFLOW_DAYS;
-  if (Date.now() - Date.parse(run.receivedAt) > days * DAY_MS)
+  if (Date.now() - Date.parse(run.receivedAt) > days * DAY_MS) {
     throw new Error(`The run is over ${days} days old. ${advice}`);
+  }
 }

@@ -65,7 +65,7 @@ function givenCj({ trackingUrl, commissionsUrl }: RunOptions): Partial<LocalStac
   if (commissionsUrl !== undefined) httpUrl('--commissions-url', commissionsUrl);
   if (trackingUrl !== undefined && isCjLive(httpUrl('--tracking-url', trackingUrl))) {
     throw new UsageError(
-      "A local run forgets what it has sent, so it may not use CJ's live endpoint. Use /graphqltest, or deploy the stack.",
+      "A local run forgets what it has sent, so it may not use CJ's live endpoint. Use /graphqltest, or deploy.",
     );
   }
   const token = tokenFromEnvironment();

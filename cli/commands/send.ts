@@ -37,8 +37,9 @@ export default async function send(file: string, options: SendOptions): Promise<
     until: ({ stage }) => stage !== 'submitting',
     pollMs: 1000,
     check() {
-      if (Date.now() > deadline)
+      if (Date.now() > deadline) {
         throw new Error(`No result after ${minutes} minutes. The run goes on: see "cj-drop status".`);
+      }
     },
   });
   const summary = summarySchema.parse(await readSummary(pipeline, run));

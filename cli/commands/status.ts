@@ -1,10 +1,11 @@
 import { type Run, shortId } from '../../shared/ledger/runs.ts';
 import { describeCounts, nextStep } from '../../shared/reports/verdict.ts';
+import { shortTime } from '../../shared/time.ts';
 import { findPipeline, findRun, type Pipeline, type StackOptions } from '../deployment.ts';
 import { EXIT, exitCodeFor } from '../exit.ts';
 import { positiveNumber } from '../options.ts';
 import { readSummary } from '../report-folder.ts';
-import { printJson, printLines, printSummary, printTable, shortTime } from '../terminal.ts';
+import { printJson, printLines, printSummary, printTable } from '../terminal.ts';
 
 interface StatusOptions extends StackOptions {
   limit: string;

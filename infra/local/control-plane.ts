@@ -68,17 +68,16 @@ function answer(action: string, request: z.infer<typeof input>, { workflow, secr
 
 function describeStacks(query: URLSearchParams, outputs: Record<string, string>): [status: number, xml: string] {
   if (query.get('Action') !== 'DescribeStacks' || query.get('StackName') !== STACK_NAME) {
-    return [
-      400,
-      '<ErrorResponse><Error><Code>ValidationError</Code><Message>Stack does not exist</Message></Error></ErrorResponse>',
-    ];
+    const error = element('Code', 'ValidationError') + element('Message', 'Stack does not exist');
+    return [400, element('ErrorResponse/Error', error)];
   }
-  const members = Object.entries(outputs).map(
-    ([key, value]) => `<member><OutputKey>${key}</OutputKey><OutputValue>${value}</OutputValue></member>`,
+  const members = Object.entries(outputs).map(([key, value]) =>
+    element('member', element('OutputKey', key) + element('OutputValue', value)),
   );
-  const stack = `<member><StackName>${STACK_NAME}</StackName><Outputs>${members.join('')}</Outputs></member>`;
-  return [
-    200,
-    `<DescribeStacksResponse><DescribeStacksResult><Stacks>${stack}</Stacks></DescribeStacksResult></DescribeStacksResponse>`,
-  ];
+  const stack = element('StackName', STACK_NAME) + element('Outputs', members.join(''));
+  return [200, element('DescribeStacksResponse/DescribeStacksResult/Stacks/member', stack)];
+}
+
+function element(path: string, xml: string): string {
+  return path.split('/').reduceRight((inner, name) => `<${name}>${inner}</${name}>`, xml);
 }

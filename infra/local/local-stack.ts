@@ -88,8 +88,9 @@ export async function startLocalStack(options: LocalStackOptions): Promise<Local
   const rules = template.resources('AWS::Events::Rule', ruleSchema).map(({ properties }) => properties);
   const putEvent = async (event: object): Promise<void> => {
     const MessageBody = JSON.stringify({ id: randomUUID(), time: new Date().toISOString(), ...event });
-    for (const arn of targetsOf(event, rules))
+    for (const arn of targetsOf(event, rules)) {
       await clients.sqs.send(new SendMessageCommand({ QueueUrl: queueUrls.get(arn), MessageBody }));
+    }
   };
   const announceEnd = async ({ name, arn: executionArn, status }: Execution): Promise<void> => {
     if (stopping.signal.aborted) return;

@@ -91,8 +91,9 @@ export class ResolvedTemplate {
     }
     const intrinsic = intrinsicSchema.parse(value);
     if ('Ref' in intrinsic) return PSEUDO_PARAMETERS[intrinsic.Ref] ?? this.#identify(intrinsic.Ref).ref;
-    if ('Fn::Join' in intrinsic)
+    if ('Fn::Join' in intrinsic) {
       return intrinsic['Fn::Join'][1].map((each) => this.#resolve(each)).join(intrinsic['Fn::Join'][0]);
+    }
     const [id, attribute] = intrinsic['Fn::GetAtt'];
     return this.#identify(id)[attribute === 'Arn' ? 'arn' : 'name'];
   }

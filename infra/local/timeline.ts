@@ -19,10 +19,6 @@ export class Timeline {
     this.#onSkip = onSkip;
   }
 
-  get idle(): boolean {
-    return this.#busy === 0 && this.#sleepers.length === 0;
-  }
-
   /** Holds time still while this is under way. */
   async during<T>(work: () => Promise<T>): Promise<T> {
     this.#busy += 1;

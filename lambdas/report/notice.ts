@@ -21,8 +21,8 @@ export function noticeEventFor({ stage, result }: Run, { counts, final }: Summar
 
 export function noticePublisher(sns: SNSClient, topicArn: string, reportBucket: string, region: string): PublishNotice {
   return async (event, run, summary) => {
-    const page = `${run.reportFolder}/${REPORT_FILES.page}`;
-    const link = `https://s3.console.aws.amazon.com/s3/object/${reportBucket}?region=${region}&prefix=${encodeURIComponent(page)}`;
+    const page = encodeURIComponent(`${run.reportFolder}/${REPORT_FILES.page}`);
+    const link = `https://s3.console.aws.amazon.com/s3/object/${reportBucket}?region=${region}&prefix=${page}`;
     const lines = [
       `${run.file}${run.mode === 'test' ? ' (test mode)' : ''}`,
       verdict(summary),

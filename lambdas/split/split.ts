@@ -113,7 +113,9 @@ async function storeFile(
   const read = async (): ReturnType<typeof readFile<WorkWriter>> => {
     if (!object) return { facts: refusedFacts(fileGone().problem) };
     if (upload === 'failed') {
-      const message = `The SFTP upload broke off after ${formatCount(object.size)} bytes, so none of it is sent. Upload the whole file again.`;
+      const message =
+        `The SFTP upload broke off after ${formatCount(object.size)} bytes, so none of it is sent. ` +
+        'Upload the whole file again.';
       return { facts: refusedFacts(fileProblem('partial-upload', message)) };
     }
     const options = { key: drop.key, config, kind: object.kind, now, mayBeCut: upload === 'unknown' };

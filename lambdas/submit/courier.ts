@@ -140,8 +140,9 @@ export class Courier {
     groups: Group<P>[],
     onAccepted: (parcels: P[]) => Promise<void>,
   ): Promise<Fault | undefined> {
-    for (const parcel of parcels)
+    for (const parcel of parcels) {
       parcel.submissionId = accepted.get(orderKey(parcel.order.actionTrackerId, parcel.order.orderId));
+    }
     const taken = parcels.filter(({ submissionId }) => submissionId !== undefined);
     const rest = parcels.filter(({ submissionId }) => submissionId === undefined);
     if (taken.length > 0) await onAccepted(taken);

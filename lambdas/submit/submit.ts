@@ -40,7 +40,9 @@ export async function submitLane(previous: Lane, deps: SubmitDeps, invocation: I
   };
   // The endpoint comes from the deployment, so a run that began in the other mode must not use it.
   if (mode !== deps.mode) {
-    const message = `this run began in ${mode} mode, and the pipeline is now in ${deps.mode} mode. Drop the file again to send it in that mode.`;
+    const message =
+      `this run began in ${mode} mode, and the pipeline is now in ${deps.mode} mode. ` +
+      'Drop the file again to send it in that mode.';
     return stop({ code: 'mode-changed', message });
   }
   if (lane.steps > MAX_STEPS) {
@@ -71,7 +73,9 @@ export async function submitLane(previous: Lane, deps: SubmitDeps, invocation: I
     case 'fault': {
       const waitSeconds = nextWaitSeconds(lane.waitedSeconds, pause.retryAfterSeconds);
       if (waitSeconds) return { ...lane, waitSeconds, waitedSeconds: lane.waitedSeconds + waitSeconds };
-      const message = `CJ kept failing for about an hour, last with ${pause.reason}. Once it is back, drop the file again or run "cj-drop retry".`;
+      const message =
+        `CJ kept failing for about an hour, last with ${pause.reason}. ` +
+        'Once it is back, drop the file again or run "cj-drop retry".';
       return stop({ code: 'cj-unreachable', message });
     }
   }
@@ -109,6 +113,8 @@ function denialCause(what: 'token' | 'account', enterpriseId: string | undefined
       }
     : {
         code: 'account-refused',
-        message: `CJ says that the access token may not send for enterprise ${enterpriseId}. Correct the id, or store a token of that account. ${retry}`,
+        message:
+          `CJ says that the access token may not send for enterprise ${enterpriseId}. ` +
+          `Correct the id, or store a token of that account. ${retry}`,
       };
 }

@@ -79,8 +79,9 @@ export async function collectPostings(
 async function indexOpenRows(files: WorkFiles, { batchSizes }: Manifest): Promise<Map<string, number>> {
   const batchOf = new Map<string, number>();
   const index = async (batch: number): Promise<void> => {
-    for (const { order } of (await openRows(files, batch)).rows)
+    for (const { order } of (await openRows(files, batch)).rows) {
       batchOf.set(orderKey(order.actionTrackerId, order.orderId), batch);
+    }
   };
   await pMap(batchSizes.keys(), index, { concurrency: 4 });
   return batchOf;

@@ -34,8 +34,9 @@ export function compare(sent: Sent, holding: Net, accountCurrency: string | unde
   const comparesItems = sent.items !== undefined && holding.hasItems;
   if (comparesItems) {
     const [ours, theirs] = [describeItems(sent.items ?? []), describeItems(holding.items())];
-    if (ours !== theirs)
+    if (ours !== theirs) {
       differences.push(`the items sent were ${shorten(ours, 200)}, and CJ holds ${shorten(theirs, 200)}`);
+    }
   }
   return { comparable: amount !== undefined || comparesItems, difference: differences.join('; ') || undefined };
 }

@@ -44,7 +44,9 @@ function judgeNewOrder({ order, history, accountCurrency }: Case): Finding {
   const id = quoted(order.orderId);
   if (history.copies > 1) {
     const ids = history.records.filter(({ original }) => original).map(({ commissionId }) => commissionId);
-    const message = `order ${id} was sent once, and CJ holds it ${history.copies} times (commissions ${ids.slice(0, 5).join(', ')}). Ask CJ to reverse the extra ones.`;
+    const message =
+      `order ${id} was sent once, and CJ holds it ${history.copies} times (commissions ` +
+      `${ids.slice(0, 5).join(', ')}). Ask CJ to reverse the extra ones.`;
     return different(first, message, 'posted-twice');
   }
   // Corrections with no original in sight show that CJ has the order, from before the time that was read.
@@ -112,6 +114,8 @@ export function whyMissing({ kind, order, sentAt, history }: Case): Cause {
   }
   return {
     code: 'never-posted',
-    message: `CJ accepted this row for order ${id} and never posted it. Likely causes: ${LIKELY_CAUSES[kind]}. Once that is mended, drop the row again.`,
+    message:
+      `CJ accepted this row for order ${id} and never posted it. Likely causes: ${LIKELY_CAUSES[kind]}. ` +
+      'Once that is mended, drop the row again.',
   };
 }

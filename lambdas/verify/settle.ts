@@ -76,8 +76,9 @@ function nextResult(row: Judged, correction: Entry | undefined, rules: PassRules
   const overtaken =
     later !== undefined && later.at >= found.sentAt && !isSameRow(later, { runId: rules.runId, line: row.line });
   if (found.kind === 'orders') {
-    if (finding.is === 'unseen')
+    if (finding.is === 'unseen') {
       return rules.isLast ? { ...result, outcome: 'missing', cause: whyMissing(found) } : result;
+    }
     const { commissionId, cause } = finding;
     if (overtaken && cause.code === 'posted-differently') return { ...result, outcome: 'confirmed', commissionId };
     return { ...result, outcome: 'mismatch', commissionId, cause };
@@ -88,8 +89,9 @@ function nextResult(row: Judged, correction: Entry | undefined, rules: PassRules
   // Until the last pass, what CJ holds may be an earlier correction, with this one still to come.
   if (!rules.isLast) return found.history.records.length === 0 ? { ...result, orderUnseen: true } : result;
 
-  if (finding.is === 'unseen' && finding.agrees)
+  if (finding.is === 'unseen' && finding.agrees) {
     return { ...result, again, outcome: 'confirmed', commissionId: finding.agrees };
+  }
   if (overtaken) {
     const message = `a later correction of order ${quoted(found.order.orderId)} has taken this one's place.`;
     return { ...result, again, outcome: 'skipped', cause: { code: 'superseded', message } };

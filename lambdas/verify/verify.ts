@@ -58,13 +58,15 @@ export async function verifyRun(state: Workflow, deps: VerifyDeps, invocation: I
     pass.sawRecords ||= records > 0;
     if (pages > 0) pass.waitedSeconds = 0;
 
-    if (trouble?.kind === 'denied')
+    if (trouble?.kind === 'denied') {
       return skipPass(`CJ refused the access token for company ${companyId}. Store a valid one.`);
+    }
     if (trouble?.kind === 'error') return skipPass(`CJ refused the query: ${trouble.message}`);
     if (trouble) {
       const waitSeconds = nextWaitSeconds(pass.waitedSeconds, trouble.retryAfterSeconds);
-      if (!waitSeconds)
+      if (!waitSeconds) {
         return skipPass(`Commission Detail kept failing for about an hour, last with ${trouble.reason}.`);
+      }
       pass.waitedSeconds += waitSeconds;
       return carryOn(waitSeconds);
     }

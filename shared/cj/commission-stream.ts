@@ -41,8 +41,9 @@ export async function* streamCommissions(
     const page: Awaited<ReturnType<ReadPage>> = await readPage(token, query, place);
     calls.push(clock.now());
 
-    if (page.kind === 'denied')
+    if (page.kind === 'denied') {
       throw new CommissionsError(`CJ refused the token${page.what === 'account' ? ' for this company' : ''}.`);
+    }
     if (page.kind === 'error') throw new CommissionsError(`CJ refused the query: ${page.message}`);
     if (page.kind === 'fault') {
       if (waited >= (page.rateLimited ? PATIENCE_MS.rateLimit : PATIENCE_MS.other)) {

@@ -52,10 +52,13 @@ export function commissionsClient(url: string): ReadPage {
   return async (token, { role, companyIds, selection }, { since, before, cursor }) => {
     const field = `${role}Commissions`;
     const owners = role === 'advertiser' ? 'forAdvertisers' : 'forPublishers';
-    const query = `query ($${owners}: [String!]!, $sincePostingDate: String, $beforePostingDate: String, $sinceCommissionId: String) {
-      ${field}(${owners}: $${owners}, sincePostingDate: $sincePostingDate, beforePostingDate: $beforePostingDate, sinceCommissionId: $sinceCommissionId) {
-        count payloadComplete maxCommissionId records { ${selection} }
-      }
+    const query = `query (
+      $${owners}: [String!]!, $sincePostingDate: String, $beforePostingDate: String, $sinceCommissionId: String
+    ) {
+      ${field}(
+        ${owners}: $${owners}, sincePostingDate: $sincePostingDate, beforePostingDate: $beforePostingDate,
+        sinceCommissionId: $sinceCommissionId
+      ) { count payloadComplete maxCommissionId records { ${selection} } }
     }`;
     // Both bounds are always given, since CJ puts an absent one 24 hours from the other.
     const end = windowEnd({ since, before });

@@ -33,7 +33,7 @@ export class OrderLedger {
     return written ? next : undefined;
   }
 
-  /** Writes entries that the caller has claimed. A claim outlasts the invocation that made it, so no one else can have. */
+  /** Writes entries that the caller has claimed. A claim outlasts its invocation, so no one else can have written. */
   async overwriteClaimed(entries: Entry[]): Promise<void> {
     await this.#table.putMany(entries.map(revised));
   }

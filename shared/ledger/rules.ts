@@ -45,7 +45,8 @@ function reasonToHold(
       accepted.amount === sending.amount ? 'with other details' : `as ${accepted.amount} ${accepted.currency}`;
     return {
       code: 'changed-order',
-      message: `order ${id} was sent ${when} ${held}, and CJ would drop a second one. Send the change as a restatement.`,
+      message:
+        `order ${id} was sent ${when} ${held}, and CJ would drop a second one. ` + 'Send the change as a restatement.',
     };
   }
   if (accepted.kind === 'cancellations') {
@@ -59,7 +60,9 @@ function reasonToHold(
   if (!(isOlder || again || accepted.tied?.includes(sending.hash))) return undefined;
   return {
     code: 'superseded',
-    message: `a restatement of order ${id} dated ${accepted.time} was sent ${when}. To replace it, use a later updateTime.`,
+    message:
+      `a restatement of order ${id} dated ${accepted.time} was sent ${when}. ` +
+      'To replace it, use a later updateTime.',
   };
 }
 

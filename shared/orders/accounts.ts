@@ -123,8 +123,8 @@ export class FileAccount {
 function unknownAccount({ enterpriseId, companyId }: RowAccount): FileRefused {
   const company = companyId ? `companyId ${companyId}` : undefined;
   const message = enterpriseId
-    ? `The config's "accounts" has none with enterpriseId ${enterpriseId}${company ? ` and ${company}` : ''}. Correct ` +
-      'the file, or add the account to the config.'
+    ? `The config's "accounts" has none with enterpriseId ${enterpriseId}${company ? ` and ${company}` : ''}. ` +
+      'Correct the file, or add the account to the config.'
     : `CJ needs an enterpriseId. The file has ${company ? `only ${company}` : 'none'}, and the config's "accounts" ` +
       'does not lead to exactly one. Add an enterpriseId column, or add the account to the config.';
   return new FileRefused('unknown-account', message, 'enterpriseId');

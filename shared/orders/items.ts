@@ -41,7 +41,8 @@ export function planItems(field: FieldPlanner, hasLists: boolean, context: Value
       const written = hasLists ? zipLists(row, fields) : splitCombined(row, combined);
       if (!written) return undefined;
       if (written.length > MAX_ITEMS) {
-        const message = `the order has ${written.length} items, and CJ takes ${MAX_ITEMS}. Combine lines that share a SKU.`;
+        const message =
+          `the order has ${written.length} items, and CJ takes ${MAX_ITEMS}. ` + 'Combine lines that share a SKU.';
         fields[0].report(row, new Flaw('too-many-items', message));
         return undefined;
       }
@@ -136,7 +137,8 @@ function readItem(
     if (discount === undefined || toCents(discount) <= Math.round(lineCents(item))) return item;
     discount = new Flaw(
       'invalid-items',
-      `the discount of ${discount} is more than the line's total of ${formatCents(lineCents(item))}. Correct one of them.`,
+      `the discount of ${discount} is more than the line's total of ${formatCents(lineCents(item))}. ` +
+        'Correct one of them.',
     );
   }
   for (const [at, value] of [sku, unitPrice, quantity, discount].entries()) {

@@ -126,7 +126,10 @@ export function ignoredColumns(layout: Layout, kind: Kind): Problem[] {
     if (name) return `The column ${quoted(header)} is not sent: CJ has no use for it in ${kind}.`;
     const nearest = names.get(closest(folded(shortEnough(header)), [...names.keys()]));
     const custom = kind === 'cancellations' ? '' : ', or put "cp." in front to send it as a custom parameter';
-    return `The column ${quoted(header)} is not one of CJ's, so it is not sent. The nearest name is ${nearest}: rename it if you meant that${custom}.`;
+    return (
+      `The column ${quoted(header)} is not one of CJ's, so it is not sent. ` +
+      `The nearest name is ${nearest}: rename it if you meant that${custom}.`
+    );
   };
   return layout.own
     .filter(({ name }) => !(name && layout.columns.get(name)?.column.kinds.includes(kind)))

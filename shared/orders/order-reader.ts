@@ -51,7 +51,9 @@ export function planOrderReader(
   function checkPermission(row: RowDraft, order: Order): void {
     if (!permittedTrackers || order.actionTrackerId < 0 || permittedTrackers.includes(order.actionTrackerId)) return;
     const allowed = listed(permittedTrackers.map(String), 'and') || 'none';
-    const message = `${partner?.name} may not send for tracker ${order.actionTrackerId}; it may for ${allowed}. Correct the id, or ask the advertiser to allow it.`;
+    const message =
+      `${partner?.name} may not send for tracker ${order.actionTrackerId}; it may for ${allowed}. ` +
+      'Correct the id, or ask the advertiser to allow it.';
     actionTrackerId.report(row, new Flaw('not-permitted', message));
   }
 
@@ -59,7 +61,8 @@ export function planOrderReader(
     const hasClick = order.cjEvent !== undefined || row.problems.some(({ column }) => column === 'cjEvent');
     if (!hasClick && !(adId.text(row) && promotionalPropertyId.text(row))) {
       const found = cjEvent.text(row) ? `${quoted(cjEvent.text(row))} is not a click id` : 'there is no click id';
-      const message = `${found}, so CJ would drop the order in silence. Give cjEvent, or both adId and promotionalPropertyId.`;
+      const message =
+        `${found}, so CJ would drop the order in silence. ` + 'Give cjEvent, or both adId and promotionalPropertyId.';
       cjEvent.report(row, new Flaw('no-attribution', message));
     }
     if (!order.currency && !currency.text(row)) currency.demand(row, 'the config names no currency for the account');
@@ -74,7 +77,9 @@ export function planOrderReader(
     }
     if (!order.amount || !order.items || fitsItems(toCents(order.amount), order.items, order.discount)) return;
     const total = formatCents(orderCents({ items: order.items }) ?? 0);
-    const message = `${order.amount} is not what the items come to (${total}), with or without discounts. Check that it leaves out tax and shipping.`;
+    const message =
+      `${order.amount} is not what the items come to (${total}), with or without discounts. ` +
+      'Check that it leaves out tax and shipping.';
     amount.report(row, new Flaw('amount-differs', message));
   }
 
@@ -90,7 +95,8 @@ export function planOrderReader(
       );
     }
     if (text && tracker?.openEnded === false) {
-      const message = `${quoted(text)} is given, but this tracker is not open-ended and CJ would drop the row. Leave it blank.`;
+      const message =
+        `${quoted(text)} is given, but this tracker is not open-ended and CJ would drop the row. ` + 'Leave it blank.';
       status.report(row, new Flaw('status-not-allowed', message));
       return undefined;
     }

@@ -210,8 +210,8 @@ class FileReader {
     if (partner?.kinds && !partner.kinds.includes(kind)) {
       throw new FileRefused(
         'not-permitted',
-        `This file holds ${kind}, and ${partner.name} may send ${listed(partner.kinds, 'and') || 'nothing'}. Check the ` +
-          'file, or ask the advertiser to allow this kind.',
+        `This file holds ${kind}, and ${partner.name} may send ${listed(partner.kinds, 'and') || 'nothing'}. ` +
+          'Check the file, or ask the advertiser to allow this kind.',
       );
     }
     return kind;
@@ -234,8 +234,8 @@ class FileReader {
     if (subscribed === kind) return;
     throw new FileRefused(
       'kind-mismatch',
-      `Subscription ${subscriptionId} is for ${subscribed}, but the file reads as ${kind}. Correct the subscriptionId, ` +
-        'or drop the file in a folder named for its kind.',
+      `Subscription ${subscriptionId} is for ${subscribed}, but the file reads as ${kind}. ` +
+        'Correct the subscriptionId, or drop the file in a folder named for its kind.',
       'subscriptionId',
     );
   }

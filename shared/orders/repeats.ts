@@ -44,8 +44,9 @@ export class Repeats {
         message: `line ${chosen} restates order ${id} at a later time, so this row is skipped.`,
       };
     }
-    if (rival === 0)
+    if (rival === 0) {
       return { code: 'duplicate', message: `order ${id} is already on line ${chosen}, so this row is skipped.` };
+    }
     const message =
       `order ${id} is also on line ${line === chosen ? rival : chosen} with other values, so none of these rows is ` +
       'sent. Make one row for the order, with its full amount and all of its items.';

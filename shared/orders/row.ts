@@ -110,7 +110,9 @@ function multiLineWarnings({ line, cells }: CsvRecord, layout: Layout): Problem[
   return layout.own
     .filter(({ index }) => cells[index]?.includes('\n'))
     .map(({ index, header, name }) => {
-      const message = `${quoted(cells[index] ?? '')} under ${quoted(header)} spans several lines, and is kept so. Check that no stray quote has joined two rows.`;
+      const message =
+        `${quoted(cells[index] ?? '')} under ${quoted(header)} spans several lines, and is kept so. ` +
+        'Check that no stray quote has joined two rows.';
       return { ...rowProblem(line, { code: 'multi-line-value', message }), column: name };
     });
 }

@@ -22,7 +22,8 @@ export function verdict({ refused, rows, counts, problems, mode, final }: Summar
   if (valid > 0) return `${capitalized(sent)} can be sent${rest}.`;
   if (mode === 'test') return `CJ's test endpoint accepted ${sent}${rest}.`;
   if (submitted === 0) return `CJ has posted ${sent}${rest}.`;
-  return `CJ accepted ${sent}, ${final ? 'but posting could not be confirmed' : 'and posting is still being checked'}${rest}.`;
+  const posting = final ? 'but posting could not be confirmed' : 'and posting is still being checked';
+  return `CJ accepted ${sent}, ${posting}${rest}.`;
 }
 
 export function nextStep(summary: Summary): string {
@@ -33,10 +34,11 @@ export function nextStep(summary: Summary): string {
   const unsent = summary.problems.find(({ code }) => UNSENT_CODES.includes(code));
   if (unsent && needy === counts['not-sent']) return PROBLEM_CODES[unsent.code].fix;
   if (needy > 0) {
-    return 'Open errors.csv, fix each row as its cj_message says, and drop that file. Dropping the whole file again is safe too.';
+    return 'Open errors.csv, fix each row as its cj_message says, and drop that file. Or drop the whole file again.';
   }
-  if (mode === 'test')
+  if (mode === 'test') {
     return 'Nothing to fix. Once the pipeline is in live mode, drop the file again to send it for real.';
+  }
   if (!final) return 'Nothing to do now. This report is updated as CJ posts the rows.';
   return summary.problemCounts['verification-unavailable']
     ? PROBLEM_CODES['verification-unavailable'].fix

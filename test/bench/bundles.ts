@@ -51,7 +51,7 @@ export async function benchBundles(folder: string): Promise<Line[]> {
   return lines;
 }
 
-/** Ten million ledger writes would take the emulator hours, so the results are written as the steps would leave them. */
+/** Ten million ledger writes would take the emulator hours, so results are written as the steps leave them. */
 async function settleLane(work: Bucket, lane: Lane): Promise<Lane> {
   const files = new WorkFiles(work, lane.workFolder);
   const { batchSizes } = await files.manifest();

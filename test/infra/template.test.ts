@@ -202,8 +202,9 @@ describe('operations', () => {
     const sections = runbook.match(/(?<=^## ).+/gm).map((title) => title.toLowerCase().replaceAll(' ', '-'));
     const alarms = propertiesOf(plain, 'AWS::CloudWatch::Alarm');
     expect(alarms).toMatchObject(Array(6).fill({ AlarmActions: [expect.stringContaining('alarms')] }));
-    for (const { AlarmDescription } of alarms)
+    for (const { AlarmDescription } of alarms) {
       expect(sections).toContain(/runbook\.md#(\S+)/.exec(AlarmDescription)[1]);
+    }
     plain.resourceCountIs('AWS::CloudWatch::Dashboard', 1);
   });
 

@@ -8,8 +8,8 @@ import type { ApiRequest, ApiResponse } from './tracking-api.ts';
 const FILTERS = `sincePostingDate: String beforePostingDate: String sinceEventDate: String beforeEventDate: String
   sinceCommissionId: String commissionIds: [String!]`;
 const PAGE = 'count: Int! limit: Int! payloadComplete: Boolean! maxCommissionId: String';
-const RECORD = `commissionId: String! original: Boolean! originalActionId: String orderId: String actionTrackerId: String!
-  actionTrackerName: String actionType: String actionStatus: String validationStatus: String lockingDate: String
+const RECORD = `commissionId: String! original: Boolean! originalActionId: String orderId: String lockingDate: String
+  actionTrackerId: String! actionTrackerName: String actionType: String actionStatus: String validationStatus: String
   eventDate: String postingDate: String! advertiserId: String advertiserName: String publisherId: String
   publisherName: String websiteId: String websiteName: String items: [Item!]!
   saleAmountUsd: DecimalNumber! saleAmountPubCurrency: DecimalNumber!
@@ -78,8 +78,9 @@ export function commissionsApi(books: Books, behaviour: Behaviour): (request: Ap
     }
     const now = behaviour.now() + books.skippedMs;
     calls = calls.filter((time) => time > now - 5 * MINUTE_MS);
-    if (calls.length >= behaviour.callsPerFiveMinutes)
+    if (calls.length >= behaviour.callsPerFiveMinutes) {
       return { status: 429, body: { errors: [{ message: 'Too many requests' }] } };
+    }
     calls.push(now);
     const result = await graphql({ schema, source: query, rootValue, variableValues: variables });
     return { status: 'data' in result ? 200 : 400, body: result };

@@ -67,9 +67,9 @@ export async function startSimulator(choices: Partial<Behaviour> = {}): Promise<
 }
 
 function play(fault: SimulatedFault, response: ServerResponse): void {
-  if ('status' in fault)
+  if ('status' in fault) {
     response.writeHead(fault.status, fault.retryAfter ? { 'retry-after': fault.retryAfter } : {}).end('<h1>Sorry</h1>');
-  else if (fault.broken === 'connection') response.destroy();
+  } else if (fault.broken === 'connection') response.destroy();
   else if (fault.broken === 'not-json') response.writeHead(200).end('<h1>Back soon</h1>');
   else sendJson(response, 200, { data: null });
 }

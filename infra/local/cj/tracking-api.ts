@@ -76,8 +76,9 @@ function refuseRequest(orders: Order[], { accounts }: Behaviour): RequestError |
 }
 
 function refuseOrder(order: Order, behaviour: Behaviour): RequestError | undefined {
-  if ((order.items?.length ?? 0) > MAX_ITEMS)
+  if ((order.items?.length ?? 0) > MAX_ITEMS) {
     return { message: 'An order may have at most 100 items', fields: ['items'] };
+  }
   const future = (['eventTime', 'updateTime'] as const).find(
     (field) => Date.parse(order[field] ?? '') > behaviour.now() + 1000,
   );

@@ -12,6 +12,8 @@ const MONEY =
 const SALE = `${MONEY} items: [OrderItemInput!] verticalParameters: VerticalParametersInput
   customParameters: [NameValuePairInput!] bypassChannel: BypassChannelInput`;
 
+const CORRECTION = 'updateTime: Instant! correctionReason: CorrectionReason';
+
 const TYPES = `
   scalar Instant
   scalar NonNegativeInt
@@ -30,8 +32,8 @@ const TYPES = `
     ${IDENTITY} ${SALE} eventTime: Instant adId: NonNegativeInt promotionalPropertyId: NonNegativeInt sid: String
     ids: CustomIdsInput
   }
-  input OrderRestateRequest { ${IDENTITY} ${SALE} updateTime: Instant! status: OrderStatus correctionReason: CorrectionReason }
-  input OrderCancelRequest { ${IDENTITY} updateTime: Instant! status: OrderCancellationStatus correctionReason: CorrectionReason }
+  input OrderRestateRequest { ${IDENTITY} ${SALE} ${CORRECTION} status: OrderStatus }
+  input OrderCancelRequest { ${IDENTITY} ${CORRECTION} status: OrderCancellationStatus }
 
   type Advertiser { enterpriseId: ID! }
   type ActionTracker { id: NonNegativeInt! }
@@ -42,7 +44,7 @@ const TYPES = `
     ${RECEIPT} ${MONEY} orderReceivedTime: Instant! eventTime: Instant updateTime: Instant sid: String
     items: [OrderItem] verticalParameters: VerticalParameters status: OrderStatus correctionReason: CorrectionReason
   }
-  type OrderCancellation { ${RECEIPT} updateTime: Instant! status: OrderCancellationStatus correctionReason: CorrectionReason }
+  type OrderCancellation { ${RECEIPT} ${CORRECTION} status: OrderCancellationStatus }
   type OrderResponse { orders: [Order!] errors: [RequestError!] }
   type OrderCancellationResponse { orders: [OrderCancellation!] errors: [RequestError!] }
 

@@ -17,8 +17,8 @@ export function OutcomeBar({ summary: { rows, counts } }: { summary: Summary }):
       <ul class="legend">
         {outcomes.map(([outcome, count]) => (
           <li key={outcome}>
-            <span class={`swatch ${outcome}`} />
             <strong>
+              <span class={`swatch ${outcome}`} />
               {formatCount(count)} {outcome}
             </strong>{' '}
             <span class="quiet">{OUTCOMES[outcome].meaning}</span>

@@ -5,6 +5,7 @@ import { REPORT_FILES } from '../../../shared/reports/files.ts';
 import type { Summary } from '../../../shared/reports/summary.ts';
 import { nextStep, verdict } from '../../../shared/reports/verdict.ts';
 import { printable } from '../../../shared/text.ts';
+import { shortTime } from '../../../shared/time.ts';
 import { OutcomeBar, ValueTable } from './outcomes.tsx';
 import { Problems, type ProblemsProps } from './problems.tsx';
 import { Reading } from './reading.tsx';
@@ -47,7 +48,7 @@ function Page(props: ProblemsProps): JSX.Element {
           <Problems {...props} />
           <Reading summary={summary} />
           <footer>
-            Run {summary.runId}, as of {summary.updatedAt.slice(0, 16).replace('T', ' ')} UTC. In the same folder:{' '}
+            Run {summary.runId}, as of {shortTime(summary.updatedAt)} UTC. In the same folder:{' '}
             {others.filter(Boolean).join(', ')}.
           </footer>
         </main>

@@ -19,7 +19,8 @@ export const STYLES = `
   .banner { margin-top: .75rem; padding: .75rem 1.15rem; border-radius: .5rem; background: #1f4f9e; color: #fff; }
   .bar { display: flex; gap: 2px; height: 1.6rem; border-radius: .4rem; overflow: hidden; }
   .bar span { flex-basis: 0; min-width: 6px; }
-  .legend { margin: .6rem 0 0; padding: 0; list-style: none; }
+  .legend { display: grid; grid-template-columns: max-content 1fr; gap: .1rem 1rem; margin: .6rem 0 0; padding: 0; }
+  .legend li { display: contents; }
   .swatch { display: inline-block; width: .75rem; height: .75rem; margin-right: .5rem; border-radius: .2rem; }
   .confirmed { background: var(--good); }
   .submitted { background: #3b76d6; }
@@ -40,10 +41,16 @@ export const STYLES = `
   .sample dl { display: flex; flex-wrap: wrap; gap: .25rem 1.5rem; margin: 0; }
   .sample dt { font-size: .75rem; }
   dd { margin: 0; }
-  mark { padding: .1rem .3rem; border-radius: .2rem; background: var(--wash); color: inherit; outline: 1px solid var(--tone); }
+  mark { padding: .1rem .3rem; border-radius: .2rem; background: var(--wash); outline: 1px solid var(--tone); }
+  .sample .message { margin-top: .5rem; color: var(--quiet); }
   .message, footer { font-size: .9rem; }
-  .facts { display: grid; grid-template-columns: max-content 1fr; gap: .25rem 1.5rem; margin: 0; padding: .8rem 1.15rem; }
+  .facts { display: grid; grid-template-columns: max-content 1fr; gap: .25rem 1rem; margin: 0; padding: .8rem 1.15rem; }
   footer { margin-top: 1.75rem; }
-  @media (max-width: 30rem) { h1 { font-size: 1.3rem; } .values th, .values td { padding: .45rem .7rem; } }
+  @media (max-width: 30rem) {
+    h1 { font-size: 1.3rem; }
+    .legend, .facts, .values { font-size: .9rem; }
+    .facts { grid-template-columns: 2fr 3fr; }
+    .values th, .values td { padding: .45rem .7rem; }
+  }
   @media print { * { print-color-adjust: exact; } article { break-inside: avoid; } }
 `;

@@ -154,8 +154,9 @@ describe('DynamoDB', () => {
   const orderWrites = () =>
     bench.calls
       .flatMap(({ name, input }) => {
-        if (name === 'BatchWriteItem')
+        if (name === 'BatchWriteItem') {
           return Object.values(input.RequestItems)[0].map(({ PutRequest }) => PutRequest.Item);
+        }
         return name === 'PutItem' ? [input.Item] : [];
       })
       .filter(({ pk }) => pk.startsWith('order#'));
