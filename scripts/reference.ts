@@ -1,0 +1,49 @@
+import { COLUMNS, type Column } from '../shared/orders/columns.ts';
+import { kindSchema } from '../shared/orders/order.ts';
+import { VERTICAL_PARAMETERS } from '../shared/orders/vertical-parameters.ts';
+import { PROBLEM_CODES, type ProblemScope } from '../shared/problem-codes.ts';
+
+export const REFERENCE_PAGE = 'docs/files.md';
+
+const PARTS: Record<string, () => string> = {
+  columns: () =>
+    table(
+      ['Column', 'Orders', 'Restatements', 'Cancellations', 'What it holds'],
+      COLUMNS.filter(({ about }) => about).map(columnRow),
+    ),
+  verticals: () => VERTICAL_PARAMETERS.map(code).join(', '),
+  file: () => codeTable('file'),
+  row: () => codeTable('row'),
+  delivery: () => codeTable('delivery'),
+  warning: () => codeTable('warning'),
+};
+
+/** The page, with each part between `<!-- generated NAME -->` and `<!-- end -->` written anew from the code. */
+export function withReference(page: string): string {
+  return Object.entries(PARTS).reduce((text, [name, write]) => {
+    const part = new RegExp(`(?<=<!-- generated ${name} -->\\n)[^]*?(?=<!-- end -->)`);
+    if (!part.test(text)) throw new Error(`${REFERENCE_PAGE} has no place for "${name}".`);
+    return text.replace(part, () => `\n${write()}\n\n`);
+  }, page);
+}
+
+function columnRow({ name, aliases = [], kinds, required, about = '' }: Column): string[] {
+  const uses = kindSchema.options.map((kind) => (kinds.includes(kind) ? (required ? '**required**' : 'yes') : ''));
+  return [[name, ...aliases].map(code).join(' or '), ...uses, about];
+}
+
+function codeTable(scope: ProblemScope): string {
+  const guides = Object.entries(PROBLEM_CODES).filter(([, guide]) => guide.scope === scope);
+  return table(
+    ['Code', 'Meaning', 'Fix'],
+    guides.map(([name, { title, fix }]) => [code(name), title, fix]),
+  );
+}
+
+function table(header: string[], rows: string[][]): string {
+  return [header, header.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+}
+
+function code(text: string): string {
+  return `\`${text}\``;
+}
