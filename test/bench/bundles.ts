@@ -4,7 +4,7 @@ import { createReadStream, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { LocalFunction } from '../../infra/local/local-function.ts';
-import { Bucket } from '../../shared/bucket.ts';
+import type { Bucket } from '../../shared/bucket.ts';
 import { MAX_ROWS } from '../../shared/orders/size-guard.ts';
 import { WorkFiles } from '../../shared/work/work-files.ts';
 import { LANES, type Lane } from '../../shared/workflow.ts';
@@ -25,9 +25,9 @@ export async function benchBundles(folder: string): Promise<Line[]> {
     await writeOrdersFile(path, MAX_ROWS, { allBad });
 
     const invoke = async (target: LocalFunction, event: unknown): Promise<unknown> => {
-      const { Timeout, MemorySize, Environment } = target.resource.properties;
+      const { Timeout, MemorySize } = target.resource.properties;
       const [step] = /split|submit|report/.exec(target.resource.name);
-      if (step === 'submit') return settleLane(new Bucket(stack.clients.s3, Environment.Variables.WORK_BUCKET), event);
+      if (step === 'submit') return settleLane(work, event);
 
       const code = ['--input-type=module', '-e', INVOKE, pathToFileURL(target.bundle).href, JSON.stringify(event)];
       const args = [`--max-old-space-size=${MemorySize}`, ...code, String(Timeout)];
@@ -40,7 +40,7 @@ export async function benchBundles(folder: string): Promise<Line[]> {
       });
       return JSON.parse(measured.stdout.trim().split('\n').at(-1));
     };
-    const { stack, stores, settle, runsOf, close } = await startPipeline({}, { invoke });
+    const { work, stores, settle, runsOf, close } = await startPipeline({}, { invoke });
     await stores.inbox.put('largest.csv', createReadStream(path));
     rmSync(path);
     await settle(500);

@@ -2,9 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { text } from 'node:stream/consumers';
 
-/** Makes a Node process write its peak resident memory, in KiB, to its fourth descriptor as it exits. */
-const REPORT_PEAK = `data:text/javascript,import{writeSync}from'node:fs';
-  process.on('exit',()=>writeSync(3,String(process.resourceUsage().maxRSS)))`;
+const REPORT_PEAK = import.meta.resolve('./report-peak.mjs');
 
 export interface Measurement {
   seconds: number;

@@ -3,7 +3,6 @@ import { expect, it } from 'vitest';
 import { z } from 'zod';
 import { clientConfig } from '../../infra/local/emulators.ts';
 import { LocalWorkflow } from '../../infra/local/local-workflow.ts';
-import { Bucket } from '../../shared/bucket.ts';
 import { MAX_ORDERS_PER_REQUEST } from '../../shared/config.ts';
 import { MAX_ROWS } from '../../shared/orders/size-guard.ts';
 import { PASSES } from '../../shared/verification-schedule.ts';
@@ -29,8 +28,7 @@ it("deals the largest file's 500 batches to four lanes, in a few hundred bytes o
   // Five million orders would take the emulators hours, so each batch here holds one.
   bench.onCall = ({ name }) => (name === 'StartExecution' ? { output: {} } : undefined);
   const { run } = await bench.drop('wide.csv', orders('W', batches));
-  const { WORK_BUCKET } = bench.stack.functions[0].resource.properties.Environment.Variables;
-  const files = new WorkFiles(new Bucket(bench.stack.clients.s3, WORK_BUCKET), run.workFolder);
+  const files = new WorkFiles(bench.work, run.workFolder);
   for (const { index, line, order } of await files.batch(0)) {
     await files.saveBatch(index, [serializeBatchRow(line, JSON.stringify(order))]);
   }

@@ -7,6 +7,7 @@ import { readSummary } from '../../cli/report-folder.ts';
 import { startSimulator } from '../../infra/local/cj/simulator.ts';
 import { ACCOUNT, REGION } from '../../infra/local/emulators.ts';
 import { startLocalStack } from '../../infra/local/local-stack.ts';
+import { Bucket } from '../../shared/bucket.ts';
 import { parseConfig } from '../../shared/config.ts';
 import { csv, parseCsv } from './files.ts';
 import { watchRights } from './rights.ts';
@@ -52,6 +53,7 @@ export async function startPipeline(configInput, stackOptions = {}) {
     cj,
     stack,
     stores,
+    work: new Bucket(stack.clients.s3, stack.functions[0].resource.properties.Environment.Variables.WORK_BUCKET),
     logs,
     rights,
     inboxQueue: feeds.find(({ name }) => name.startsWith('intake')).ref,
