@@ -34,7 +34,7 @@ export function nextStep(summary: Summary): string {
   const unsent = summary.problems.find(({ code }) => UNSENT_CODES.includes(code));
   if (unsent && needy === counts['not-sent']) return PROBLEM_CODES[unsent.code].fix;
   if (needy > 0) {
-    return 'Open errors.csv, fix each row as its cj_message says, and drop that file. Or drop the whole file again.';
+    return 'Open errors.csv, fix each row as its cj_message says, and drop it. Or fix the whole file and drop that.';
   }
   if (mode === 'test') {
     return 'Nothing to fix. Once the pipeline is in live mode, drop the file again to send it for real.';
