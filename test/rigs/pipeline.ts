@@ -102,6 +102,8 @@ export async function startPipeline(configInput, stackOptions = {}) {
         const { Messages = [] } = await sqs.send(new ReceiveMessageCommand(receive));
         if (Messages.length === 0) return heard.filter(({ Message }) => Message.includes(runId));
         heard.push(...Messages.map(({ Body }) => JSON.parse(Body)));
+        // A queue keeps no order.
+        heard.sort((a, b) => a.Timestamp.localeCompare(b.Timestamp));
       }
     },
 
