@@ -1,5 +1,5 @@
 import { accessSync, constants, createReadStream, statSync } from 'node:fs';
-import { isAbsolute, relative, resolve, sep } from 'node:path';
+import { basename, isAbsolute, relative, resolve, sep } from 'node:path';
 import type { Config } from '../shared/config.ts';
 import type { Source } from '../shared/csv/bytes.ts';
 import { isDrop, kindNamed, parseInboxKey, partnerPrefix } from '../shared/inbox-key.ts';
@@ -37,7 +37,7 @@ export function requirePartner({ partners }: Config, name: string | undefined): 
 
 /**
  * The key that a local file gets in the inbox: its path from here, or, for a file elsewhere, from any folder that
- * names its kind. Only --partner puts it under a partner's prefix.
+ * names its kind. The current folder counts too, if it names one. Only --partner puts it under a partner's prefix.
  */
 export function inboxKeyFor(path: string, partner: string | undefined): string {
   const fromHere = relative(process.cwd(), resolve(path));
@@ -45,6 +45,8 @@ export function inboxKeyFor(path: string, partner: string | undefined): string {
   if (parts[0] === '..' || isAbsolute(fromHere)) {
     const kindAt = parts.slice(0, -1).findLastIndex(kindNamed);
     parts.splice(0, kindAt >= 0 ? kindAt : parts.length - 1);
+  } else if (kindNamed(basename(process.cwd()))) {
+    parts.unshift(basename(process.cwd()));
   }
   while (parseInboxKey(parts.join('/')).partnerName !== undefined || (parts[0] === 'partners' && parts.length > 1))
     parts.shift();

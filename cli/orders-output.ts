@@ -63,6 +63,7 @@ export class OrdersOutput {
 }
 
 function open(path: string, input: string): number {
+  if (path.startsWith('--')) throw new UsageError(`--orders takes a file, or - for standard output, and not ${path}.`);
   const [existing, source] = [statSync(path, { throwIfNoEntry: false }), statSync(input)];
   if (existing?.ino === source.ino && existing.dev === source.dev) {
     throw new UsageError('--orders names the file being checked. Choose another.');

@@ -7,6 +7,8 @@ import { formatCount, printable } from '../shared/text.ts';
 type Stream = NodeJS.WriteStream;
 type Style = Parameters<typeof styleText>[0];
 
+export const LINES_PER_CAUSE = 3;
+
 const STATUS_STYLES: Record<Summary['status'], Style> = {
   success: 'green',
   'partial-failure': 'yellow',
@@ -48,7 +50,7 @@ export function printTable(rows: string[][]): void {
 /** The verdict, and then the problems by cause with a few lines of each. */
 export function printSummary(
   summary: Summary,
-  { stream = process.stdout, linesPerCause = 3 }: PrintOptions = {},
+  { stream = process.stdout, linesPerCause = LINES_PER_CAUSE }: PrintOptions = {},
 ): void {
   const paint = (style: Style, text: string): string =>
     stream.isTTY && stream.hasColors() ? styleText(style, printable(text)) : printable(text);

@@ -17,7 +17,7 @@ const DIGITS = 'Expected a CJ id: digits, in quotes';
 const cjId = z.string(DIGITS).regex(/^\d+$/, DIGITS);
 
 const readingShape = {
-  timeZone: z.string().refine(isTimeZone, 'Expected a time zone such as "Europe/Berlin"').optional(),
+  timeZone: z.string().refine(isTimeZone, 'Expected a time zone in full, such as "Europe/Berlin"').optional(),
   dateOrder: z.enum(['mdy', 'dmy']).optional(),
   encoding: z.string().refine(isKnownEncoding, 'Expected an encoding such as "windows-1252"').optional(),
   columns: z

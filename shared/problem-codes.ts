@@ -55,7 +55,7 @@ export const PROBLEM_CODES = {
     'The partner may not send this',
     'Check the kind of file and the action tracker, or ask the advertiser to allow them.',
   ),
-  'missing-value': row('A required value is blank', 'Fill it in.'),
+  'missing-value': row('A required value is absent', 'Fill it in, or add its column.'),
   'invalid-value': row('A value is not one that CJ takes', 'Use a value that the message names.'),
   'invalid-date': row('A date cannot be read or does not exist', 'Write it like 2026-03-15T14:30:00Z.'),
   'future-date': row('A date is in the future', 'Correct the date or its time zone, or send the row later.'),
@@ -93,16 +93,13 @@ export const PROBLEM_CODES = {
   'already-cancelled': row('The order is cancelled', 'A cancellation cannot be undone. Remove the row.'),
 
   'cj-rejected': delivery('CJ refused the order', "Correct what CJ's message names, and drop the row again."),
-  'cj-unreachable': delivery('CJ could not be reached', 'Drop the file again, or run cj-drop retry, once CJ is back.'),
-  'token-refused': delivery(
-    'CJ refused the access token',
-    'Have a valid token stored, then drop the file again or run cj-drop retry.',
-  ),
+  'cj-unreachable': delivery('CJ could not be reached', 'Drop the file again once CJ is back.'),
+  'token-refused': delivery('CJ refused the access token', 'Have a valid token stored, and then drop the file again.'),
   'account-refused': delivery(
     'The access token does not cover this account',
     'Check enterpriseId, or have a token of that account stored. Then drop the file again.',
   ),
-  'run-interrupted': delivery('The run stopped early', 'Drop the file again, or run cj-drop retry.'),
+  'run-interrupted': delivery('The run stopped early', 'Drop the file again.'),
   'mode-changed': delivery('The mode changed during the run', 'Drop the file again to send it in the new mode.'),
   'posted-differently': delivery(
     'CJ holds another amount or other items',

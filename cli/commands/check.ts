@@ -11,7 +11,7 @@ import { exitCodeFor } from '../exit.ts';
 import { type FileOptions, fileSource, inboxKeyFor, requirePartner } from '../local-file.ts';
 import { OrdersOutput } from '../orders-output.ts';
 import { startProgress } from '../progress.ts';
-import { printJson, printSummary, toJson } from '../terminal.ts';
+import { LINES_PER_CAUSE, printJson, printLines, printSummary, toJson } from '../terminal.ts';
 
 interface CheckOptions extends FileOptions {
   json?: boolean;
@@ -28,6 +28,12 @@ export default async function check(file: string, options: CheckOptions): Promis
   if (!options.json) printSummary(summary, { stream: ordersOnStdout ? process.stderr : process.stdout });
   else if (ordersOnStdout) process.stdout.write(toJson(summary));
   else printJson(summary);
+  if (!options.json && Object.values(summary.problemCounts).some((count) => count > LINES_PER_CAUSE)) {
+    printLines(
+      ['With --json, the first 100 of each problem are listed. "cj-drop run" writes them all.'],
+      process.stderr,
+    );
+  }
   return exitCodeFor([summary]);
 }
 

@@ -109,7 +109,7 @@ function denialCause(what: 'token' | 'account', enterpriseId: string | undefined
   return what === 'token'
     ? {
         code: 'token-refused',
-        message: `CJ refused the access token. Put a valid one in the stack's token secret. ${retry}`,
+        message: `CJ refused the token. Put a valid one in the stack's token secret (locally, CJ_TOKEN). ${retry}`,
       }
     : {
         code: 'account-refused',

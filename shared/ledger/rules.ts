@@ -45,7 +45,7 @@ function reasonToHold(
       accepted.amount === sending.amount ? 'with other details' : `as ${accepted.amount} ${accepted.currency}`;
     return {
       code: 'changed-order',
-      message: `order ${id} was sent ${when} ${held}, and CJ would drop a second one. Send the change as a restatement.`,
+      message: `order ${id} was sent ${when} ${held}, and CJ drops a second one. Send the change as a restatement.`,
     };
   }
   if (accepted.kind === 'cancellations') {

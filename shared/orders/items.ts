@@ -41,7 +41,7 @@ export function planItems(field: FieldPlanner, hasLists: boolean, context: Value
       const written = hasLists ? zipLists(row, fields) : splitCombined(row, combined);
       if (!written) return undefined;
       if (written.length > MAX_ITEMS) {
-        const message = `the order has ${written.length} items, and CJ takes ${MAX_ITEMS}. Combine lines that share a SKU.`;
+        const message = `there are ${written.length} items, and CJ takes ${MAX_ITEMS}. Combine lines that share a SKU.`;
         fields[0].report(row, new Flaw('too-many-items', message));
         return undefined;
       }

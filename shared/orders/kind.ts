@@ -19,7 +19,7 @@ export function decideKind(layout: Layout, stated: StatedKind | undefined, fileN
     throw new FileRefused(
       'kind-mismatch',
       `${stated.by} says that this file holds ${stated.kind}, but its columns are those of ${shown}: ` +
-        `${EVIDENCE[shown]}. Send it as ${shown}, or correct the columns.`,
+        `${EVIDENCE[shown]}. Correct the columns, or if it really holds ${shown}, send it as such.`,
     );
   }
   if (stated?.kind === 'orders' && layout.columns.has('updateTime')) {

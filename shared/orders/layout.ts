@@ -1,5 +1,5 @@
-import { closest, distance } from 'fastest-levenshtein';
-import { FileRefused, fileProblem, type Problem } from '../problems.ts';
+import { distance } from 'fastest-levenshtein';
+import { FileRefused } from '../problems.ts';
 import { folded, listed, quoted } from '../text.ts';
 import { COLUMNS, type Column, findColumn, kindMarker, REPORT_COLUMNS } from './columns.ts';
 import { type Kind, kindSchema } from './order.ts';
@@ -61,7 +61,7 @@ export function readLayout(headers: string[], find: ColumnFinder): Layout {
       throw new FileRefused(
         'duplicate-column',
         `Columns ${twin.index + 1} (${quoted(twin.header)}) and ${index + 1} (${quoted(header)}) both mean ` +
-          `${quoted(column.name)}. Remove or rename one of them.`,
+          `${quoted(column.name)}. Join them into one, or remove or rename one.`,
         column.name,
       );
     }
@@ -116,26 +116,4 @@ export function requireColumns(layout: Layout, names: string[]): void {
 
 export function requiredColumns(kind: Kind): string[] {
   return COLUMNS.filter((column) => column.required && column.kinds.includes(kind)).map((column) => column.name);
-}
-
-/** A warning for each column that a file of this kind does not send. */
-export function ignoredColumns(layout: Layout, kind: Kind): Problem[] {
-  const names = new Map(COLUMNS.filter(({ kinds }) => kinds.includes(kind)).map(({ name }) => [folded(name), name]));
-  const explain = ({ header, name, index }: Layout['own'][number]): string => {
-    if (header === '') return `Column ${index + 1} has no name, so it is not sent. Name it if CJ should get it.`;
-    if (name) return `The column ${quoted(header)} is not sent: CJ has no use for it in ${kind}.`;
-    const nearest = names.get(closest(folded(shortEnough(header)), [...names.keys()]));
-    const custom = kind === 'cancellations' ? '' : ', or put "cp." in front to send it as a custom parameter';
-    return (
-      `The column ${quoted(header)} is not one of CJ's, so it is not sent. ` +
-      `The nearest name is ${nearest}: rename it if you meant that${custom}.`
-    );
-  };
-  return layout.own
-    .filter(({ name }) => !(name && layout.columns.get(name)?.column.kinds.includes(kind)))
-    .map((own) => fileProblem('unknown-column', explain(own), shortEnough(own.header)));
-}
-
-function shortEnough(header: string): string {
-  return header.slice(0, 100).toWellFormed();
 }

@@ -61,7 +61,7 @@ export function planOrderReader(
     const hasClick = order.cjEvent !== undefined || row.problems.some(({ column }) => column === 'cjEvent');
     if (!hasClick && !(adId.text(row) && promotionalPropertyId.text(row))) {
       const found = cjEvent.text(row) ? `${quoted(cjEvent.text(row))} is not a click id` : 'there is no click id';
-      const message = `${found}, so CJ would drop the order in silence. Give cjEvent, or both adId and promotionalPropertyId.`;
+      const message = `${found}, so CJ would drop the order. Give cjEvent, or both adId and promotionalPropertyId.`;
       cjEvent.report(row, new Flaw('no-attribution', message));
     }
     if (!order.currency && !currency.text(row)) currency.demand(row, 'the config names no currency for the account');
@@ -94,7 +94,7 @@ export function planOrderReader(
       );
     }
     if (text && tracker?.openEnded === false) {
-      const message = `${quoted(text)} is given, but this tracker is not open-ended and CJ would drop the row. Leave it blank.`;
+      const message = `${quoted(text)} would get the row dropped: this tracker is not open-ended. Leave it blank.`;
       status.report(row, new Flaw('status-not-allowed', message));
       return undefined;
     }

@@ -9,8 +9,9 @@ import { toInstant } from '../time.ts';
 import { FileAccount, kindOfSubscription } from './accounts.ts';
 import type { FileFacts } from './file-facts.ts';
 import { Habits } from './habits.ts';
+import { ignoredColumns } from './ignored-columns.ts';
 import { decideKind, kindFromColumns, type StatedKind } from './kind.ts';
-import { columnFinder, headerScore, ignoredColumns, type Layout, readLayout } from './layout.ts';
+import { columnFinder, headerScore, type Layout, readLayout } from './layout.ts';
 import type { Kind } from './order.ts';
 import { planOrderReader } from './order-reader.ts';
 import { Repeats } from './repeats.ts';
@@ -263,8 +264,8 @@ function assumptions(encoding: Encoding, habits: Habits): Problem[] {
   }
   if (habits.dateOrder.reliedOn && habits.provenDateOrders.size === 0) {
     const message =
-      'No date shows whether the day or the month comes first, so 04/03 was read as April 3, as CJ reads it. Write ' +
-      'dates year first, or set "dateOrder" in the config.';
+      'No date shows whether the day or the month comes first, so the month is taken first, as CJ takes it: 04/03 ' +
+      'would be April 3. Write dates year first, or set "dateOrder" in the config.';
     problems.push(fileProblem('assumed-date-order', message));
   }
   return problems;

@@ -4,6 +4,8 @@ import { quoted } from '../text.ts';
 import { KeyIndex, NumberList } from './key-index.ts';
 import type { Kind, Order } from './order.ts';
 
+type Identity = Pick<Order, 'actionTrackerId' | 'orderId' | 'updateTime'>;
+
 /**
  * Decides between rows of one file that name the same order. A later row can overturn the answer for an earlier one:
  * then `overturned` is set, and a second reading with the same object gives every row its final answer.
@@ -54,7 +56,7 @@ export class Repeats {
   }
 
   /** An invalid row may be one line item of an order, and sending the others alone would understate it. */
-  noteInvalid(line: number, order: Order): void {
+  noteInvalid(line: number, order: Identity): void {
     if (this.#rereading || this.#kind === 'cancellations' || order.orderId === '' || order.actionTrackerId < 0) return;
     const entry = this.#entryOf(order);
     if (this.#kind === 'orders') this.#contradict(entry, line);
@@ -94,11 +96,11 @@ export class Repeats {
     if (this.#line.get(entry) !== 0) this.overturned = true;
   }
 
-  #entryOf(order: Order): number {
+  #entryOf(order: Identity): number {
     return this.#orders.numberOf(order.actionTrackerId, order.orderId);
   }
 
-  #timeOf(order: Order): number {
+  #timeOf(order: Identity): number {
     return this.#kind === 'restatements' && order.updateTime ? Date.parse(order.updateTime) : 0;
   }
 }

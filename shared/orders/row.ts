@@ -10,6 +10,7 @@ import type { Repeats } from './repeats.ts';
 import { type Field, RowDraft } from './row-draft.ts';
 import type { RowShape } from './row-shape.ts';
 import { orderCents } from './totals.ts';
+import { isPlainWholeNumber } from './values/numbers.ts';
 
 /** One data row of a file, and what has become of it. */
 export interface Row {
@@ -49,10 +50,16 @@ export interface RowRules {
 /** Applies every rule to one record. A bad row is returned like any other. */
 export function readRow(record: CsvRecord, { layout, ids, shape, account, readOrder, repeats }: RowRules): ReadRow {
   const misfit = shape.misfit(record);
-  if (misfit) return unsplitRow(record, misfit);
-
   const { line, cells } = record;
   const draft = new RowDraft(record);
+  if (misfit) {
+    // Cells before the fault still stand in their columns, and may name an order that other rows hold part of.
+    const [orderId, tracker] = [ids.order.text(draft), ids.tracker.text(draft)];
+    if (record.ended && isPlainWholeNumber(tracker))
+      repeats.noteInvalid(line, { orderId, actionTrackerId: Number(tracker) });
+    return unsplitRow(record, misfit);
+  }
+
   const badByte = shape.badByte(record);
   if (badByte) {
     draft.problems.push(rowProblem(line, badByte));

@@ -49,6 +49,11 @@ describe('check', () => {
     expect(await codes('cancellations/a.csv', '--partner', 'acme')).toEqual(['not-permitted']);
   });
 
+  it("takes the kind from the file's folder, even from inside it", async () => {
+    const cwd = join(folderWith({ 'restatements/a.csv': [cancellation('NO-AMOUNT')] }), 'restatements');
+    expect((await cjDrop(['check', 'a.csv', '--json'], { cwd })).json().problemCounts).toEqual({ 'kind-mismatch': 1 });
+  });
+
   it.each([[[]], [['--json']]])('keeps hostile text from acting on the terminal (%j)', async (flags) => {
     const escape_ = '\x1b[2J\x9b1m\x07\u202e';
     const name = `${escape_}.csv`;
@@ -82,6 +87,7 @@ describe('a wrong call', () => {
     [['check', 'a.csv', '--kind', 'refunds'], /orders, restatements, cancellations/],
     [['check', 'a.csv', '--partner', 'acme'], /no partner named "acme"/],
     [['check', 'a.csv', '--orders', './a.csv'], /the file being checked/],
+    [['check', 'a.csv', '--orders', '--json'], /--orders takes a file/],
     [['check', 'a.csv', '--config', 'wrong.json'], /wrong\.json.*"timezone"/],
     [['check', 'a.csv', '--config', 'a.csv'], /Cannot read the config/],
     [['run', 'a.csv', ...url], /CJ_TOKEN/],

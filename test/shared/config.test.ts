@@ -9,6 +9,7 @@ it.each([
   [{ mood: 'live' }, /"mood"/],
   [{ mode: 'production' }, /mode/],
   [{ timeZone: 'Berlin' }, /timeZone: Expected a time zone/],
+  [{ timeZone: 'BST' }, /timeZone: .* in full/],
   [{ encoding: 'klingon' }, /encoding/],
   [{ columns: { Total: 'sum' } }, /columns\.Total/],
   [{ ordersPerRequest: 10_001 }, /ordersPerRequest/],

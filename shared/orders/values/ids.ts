@@ -6,7 +6,8 @@ const MAX_ORDER_ID = 96;
 /** 12E34 could be hexadecimal; a point or a plus sign shows a spreadsheet's hand. */
 const SCIENTIFIC = /^\d+(?:[.,]\d+e\+?|e\+)\d+$/i;
 /** What scripts, data frames and spreadsheets write when they have no value. */
-const PLACEHOLDER = /^(?:null|undefined|nan|none|n\/a|\(null\)|<na>|\\N|#(?:n\/a|ref!|value!|name\?|div\/0!|num!))$/i;
+const PLACEHOLDER =
+  /^(?:null|undefined|nan|none|n\/a|\((?:null|not set)\)|<na>|\\N|#(?:n\/a|ref!|value!|name\?|div\/0!|num!))$/i;
 
 export function mangled(text: string): Flaw | undefined {
   if (!SCIENTIFIC.test(text)) return undefined;
@@ -68,7 +69,7 @@ export const readOrderId: ValueReader = (text, { kind }) => {
   return (
     mangled(text) ??
     (kind === 'orders'
-      ? flaw(`${unusual}. Remove or replace them.`)
+      ? flaw(`${unusual}. ${/^\d+\.0+$/.test(text) ? 'Export the column as text.' : 'Remove or replace them.'}`)
       : flaw(`${unusual}. It is used as it stands: check that CJ knows the order by exactly this id.`, text))
   );
 };

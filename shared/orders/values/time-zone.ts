@@ -1,8 +1,9 @@
 import { IANAZone } from 'luxon';
 import { DAY_MS, MINUTE_MS } from '../../time.ts';
 
+/** Node takes abbreviations too, and reads BST as Bangladesh and EST as a zone with no summer time. */
 export function isTimeZone(name: string): boolean {
-  return name === 'UTC' || IANAZone.isValidZone(name);
+  return /^(UTC|GMT)$/i.test(name) || (!/^[a-z]{3}$/i.test(name) && IANAZone.isValidZone(name));
 }
 
 export interface LocalClock {

@@ -17,8 +17,8 @@ export function readTime(text: string, context: ValueContext): string | Flaw {
   if (!written) {
     return new Flaw(
       'invalid-date',
-      `${quoted(text)} is not a date and time that can be read safely. Write it with a four-digit year, like ` +
-        '2026-03-15T14:30:00Z or 2026-03-15 14:30.',
+      `${quoted(text)} is not a date and time that can be read safely. Write it like 2026-03-15T14:30:00Z or ` +
+        '2026-03-15 14:30 -05:00, with a four-digit year and any time zone as an offset.',
     );
   }
   const date = written.swappable ? orderedDate(written, context) : written;

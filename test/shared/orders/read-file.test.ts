@@ -73,6 +73,18 @@ describe('columns', () => {
   });
 
   it.each([
+    [order('A', { currency: undefined, 'Currency Code': 'JPY' }), /name is currency.*in the account's currency/],
+    [order('A', { 'Order Discount': '5' }), /name is discount.*no discount is sent/],
+    [order('A', { 'Coupon Code': 'TEN' }), /name is coupon:/],
+    [order('A', { Qty: '2' }), /name is itemQuantity:/],
+    [order('A', { Kunde: 'x' }), /not sent\. To send it/],
+    [cancellation('A', { Refund: '5.00' }), /cancelled in full/],
+  ])('says what ignoring a column means (%#)', async (row, message) => {
+    const { summary } = await read([row], { key: 'cancel.csv', config: { accounts: [ACCOUNT] } });
+    expect(summary.problems).toMatchObject([{ code: 'unknown-column', message: expect.stringMatching(message) }]);
+  });
+
+  it.each([
     ['misspelled-column', { discont: '5' }],
     ['misspelled-column', { amount: undefined, amuont: '5', items: 'A;5;1' }],
     ['missing-column', { actionTrackerId: undefined }],
@@ -196,6 +208,11 @@ describe('the same order twice', () => {
     expect(rows.map(({ outcome, problems }) => [outcome, ...problems.map(({ code }) => code)].join(' '))).toEqual(
       expected,
     );
+  });
+
+  it('is not sent in part when its other row is malformed', async () => {
+    const rows = [order('A', { itemName: 'Mug' }), order('A', { itemName: 'Teapot, large' }), order('B')];
+    expect((await read(csv(rows).replaceAll('"', ''))).codes).toEqual(['conflicting-rows', 'malformed-row']);
   });
 
   it('is found among many others, and no other is taken for it', async () => {

@@ -119,6 +119,7 @@ describe('ids and text', () => {
     ['actionTrackerId', '2147483648', 'invalid-number'],
     ['cjEvent', '1.23457E+31', 'mangled-id'],
     ['cjEvent', 'null', 'no-attribution'],
+    ['cjEvent', '(not set)', 'no-attribution'],
     ['cjEvent', 'undefined', 'no-attribution'],
     ['currency', 'eur', 'EUR'],
     ['currency', 'EURO', 'invalid-value'],
