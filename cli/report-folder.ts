@@ -5,6 +5,7 @@ import { pipeline } from 'node:stream/promises';
 import type { Run } from '../shared/ledger/runs.ts';
 import { REPORT_FILES } from '../shared/reports/files.ts';
 import { type Summary, summarySchema } from '../shared/reports/summary.ts';
+import { cutToBytes } from '../shared/text.ts';
 import type { Pipeline } from './deployment.ts';
 
 export async function openReportFile({ reports }: Pipeline, run: Run, name: string): Promise<Readable | undefined> {
@@ -44,5 +45,5 @@ export async function downloadReport(
 function safeName(segment: string): string {
   const forbidden = process.platform === 'win32' ? /[\p{Cc}\\:*?"<>|]/gu : /[\p{Cc}\\]/gu;
   const name = /^\.*$/.test(segment) ? '_' : segment.replace(forbidden, '_');
-  return name.slice(0, new TextEncoder().encodeInto(name, new Uint8Array(255)).read);
+  return cutToBytes(name, 255);
 }

@@ -13,7 +13,6 @@ import { startProgress } from './progress.ts';
 const CLOCK_SKEW_MS = 15 * MINUTE_MS;
 
 export interface Upload {
-  key: string;
   uploadId: string;
   startedAt: number;
 }
@@ -24,7 +23,7 @@ export async function upload(
   key: string,
   kind: Kind | undefined,
 ): Promise<Upload> {
-  const started = { key, uploadId: randomUUID(), startedAt: Date.now() };
+  const started = { uploadId: randomUUID(), startedAt: Date.now() };
   const Metadata = { [UPLOAD_METADATA]: started.uploadId, ...(kind && { [KIND_METADATA]: kind }) };
   const progress = startProgress(key);
   const onProgress = (bytes: number): void =>

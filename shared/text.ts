@@ -14,6 +14,11 @@ export function shorten(text: string, length: number): string {
   return text.length > length ? `${text.slice(0, length - 1).toWellFormed()}…` : text;
 }
 
+/** As many whole characters as fit in this many bytes of UTF-8. */
+export function cutToBytes(text: string, bytes: number): string {
+  return text.slice(0, new TextEncoder().encodeInto(text, new Uint8Array(bytes)).read);
+}
+
 /** A value as a message shows it. */
 export function quoted(value: string): string {
   return `"${printable(shorten(value, 60))}"`;

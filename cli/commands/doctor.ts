@@ -36,13 +36,17 @@ export default async function doctor(options: DoctorOptions): Promise<number> {
   let token = tokenFromEnvironment();
   if (token) {
     checks.push({ check: 'Token', ...ok('Taken from CJ_TOKEN, so the stack and its secret were not checked.') });
-  } else token = await checkStack(config, options, checks);
+  } else {
+    token = await checkStack(config, options, checks);
+  }
 
-  if (token && config.accounts.length === 0) checks.push({ check: 'CJ', ...(await checkTokenAlone(testUrl, token)) });
-  for (const account of token ? config.accounts : []) {
-    const name = `Enterprise ${account.enterpriseId}`;
-    checks.push({ check: `${name}, sending`, ...(await checkTracking(testUrl, token ?? '', account)) });
-    checks.push({ check: `${name}, confirming`, ...(await checkCommissions(commissionsUrl, token ?? '', account)) });
+  if (token) {
+    if (config.accounts.length === 0) checks.push({ check: 'CJ', ...(await checkTokenAlone(testUrl, token)) });
+    for (const account of config.accounts) {
+      const name = `Enterprise ${account.enterpriseId}`;
+      checks.push({ check: `${name}, sending`, ...(await checkTracking(testUrl, token, account)) });
+      checks.push({ check: `${name}, confirming`, ...(await checkCommissions(commissionsUrl, token, account)) });
+    }
   }
 
   const healthy = checks.every(({ result }) => result !== 'failed');

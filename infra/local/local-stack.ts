@@ -60,9 +60,10 @@ export async function startLocalStack(options: LocalStackOptions): Promise<Local
   const clients = localClients(emulators);
   await provision(template, clients);
 
-  const outputs = outputsSchema.parse(template.outputs());
+  const allOutputs = template.outputs();
+  const outputs = outputsSchema.parse(allOutputs);
   const secrets = new Map([[outputs.TokenSecret, cj.token]]);
-  const controlPlane = await serveControlPlane(() => ({ workflow, secrets, outputs: template.outputs() }));
+  const controlPlane = await serveControlPlane(() => ({ workflow, secrets, outputs: allOutputs }));
   const endpoints = { fauxqs: emulators.fauxqs, dynamodb: emulators.dynamodb, controlPlane: controlPlane.url };
   const routed = (await options.routeFunctions?.(endpoints)) ?? endpoints;
   const timeline = new Timeline(onSkip);

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
 import { shortId } from '../../shared/ledger/runs.ts';
+import { cutToBytes } from '../../shared/text.ts';
 
 /** A key has at most 1,024 bytes, and a report's key adds some 40 to its file's. */
 const MAX_FOLDER_BYTES = 960;
@@ -59,6 +60,5 @@ export function runIdOf({ bucket, key, versionId, etag, sequencer }: Drop): stri
 
 export function reportFolderOf(drop: Drop): string {
   const time = `${drop.receivedAt.slice(0, 19).replace(/[-:]/g, '')}Z`;
-  const { read } = new TextEncoder().encodeInto(drop.key, new Uint8Array(MAX_FOLDER_BYTES));
-  return `${drop.key.slice(0, read)}/${time}-${shortId(runIdOf(drop))}`;
+  return `${cutToBytes(drop.key, MAX_FOLDER_BYTES)}/${time}-${shortId(runIdOf(drop))}`;
 }

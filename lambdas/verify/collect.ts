@@ -1,5 +1,5 @@
 import pMap from 'p-map';
-import type { CommissionRecord } from '../../shared/cj/commission-record.ts';
+import { type CommissionRecord, recordKey } from '../../shared/cj/commission-record.ts';
 import type { Place, QueryError, ReadPage } from '../../shared/cj/commissions.ts';
 import type { Denial, Fault } from '../../shared/cj/graphql.ts';
 import type { Invocation } from '../../shared/lambda/handler.ts';
@@ -56,7 +56,7 @@ export async function collectPostings(
     }
     for (const record of page.records) {
       batchOf ??= await indexOpenRows(files, manifest);
-      const batch = batchOf.get(orderKey(record.actionTrackerId ?? '', record.orderId ?? ''));
+      const batch = batchOf.get(recordKey(record));
       if (batch === undefined) continue;
       if (!byBatch.get(batch)?.push(record)) byBatch.set(batch, [record]);
       held += 1;

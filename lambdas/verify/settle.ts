@@ -1,4 +1,5 @@
 import pMap from 'p-map';
+import { recordKey } from '../../shared/cj/commission-record.ts';
 import { type Entry, entryKey, slotOf } from '../../shared/ledger/entry.ts';
 import type { OrderLedger } from '../../shared/ledger/orders.ts';
 import { isSameRow, withoutAcceptance } from '../../shared/ledger/rules.ts';
@@ -35,9 +36,7 @@ export async function settleBatch(
   if (rows.length === 0) return { open: 0, due: 0 };
   const { mode, facts } = rules.manifest;
   const { kind = 'orders', account } = facts;
-  const postings = Map.groupBy(await files.postings(batch), (record) =>
-    orderKey(record.actionTrackerId ?? '', record.orderId ?? ''),
-  );
+  const postings = Map.groupBy(await files.postings(batch), recordKey);
 
   const judged = rows.map((row): Judged => {
     const { order, result } = row;

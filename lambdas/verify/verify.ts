@@ -80,15 +80,12 @@ export async function verifyRun(state: Workflow, deps: VerifyDeps, invocation: I
   if (isLast && !pass.sawRecords) {
     return skipPass(`CJ has no records at all for company ${companyId}. Check that this is the account's company id.`);
   }
-  const judging = { ...pass.judging };
+  let { judging } = pass;
   const rules = { runId: state.runId, manifest, isLast, maySendAgain: pass.passes < PASSES };
   while (judging.batch < manifest.batchSizes.length) {
     const { open, due } = await settleBatch(judging.batch, files, deps.ledger, rules);
-    pass.judging = Object.assign(judging, {
-      batch: judging.batch + 1,
-      open: judging.open + open,
-      due: judging.due + due,
-    });
+    judging = { batch: judging.batch + 1, open: judging.open + open, due: judging.due + due };
+    pass.judging = judging;
     if (invocation.remainingMs() < JUDGING_RESERVE_MS && judging.batch < manifest.batchSizes.length) return carryOn(0);
   }
   log.info('Judged the open rows', { pass: pass.passes + 1, open: judging.open, toSendAgain: judging.due });

@@ -1,16 +1,17 @@
 import Big from 'big.js';
 import { z } from 'zod';
+import { orderKey } from '../orders/order.ts';
+import { idSchema } from './graphql.ts';
 
 export type Role = 'advertiser' | 'publisher';
 
-const id = z.union([z.string(), z.number()]).transform(String);
-const text = id.nullish();
+const text = idSchema.nullish();
 const decimal = z
   .union([z.string().regex(/^-?\d+(\.\d+)?$/), z.number().transform((n) => new Big(n).toFixed())])
   .nullish();
 
 const details = {
-  commissionId: id,
+  commissionId: idSchema,
   original: z.boolean(),
   originalActionId: text,
   orderId: text,
@@ -55,10 +56,17 @@ export const commissionRecordSchema = z.object({
   ...amounts.shape,
   ...advertiserAmounts.shape,
   items: z
-    .array(z.object({ sku: id, quantity: z.number(), perItemSaleAmountUsd: decimal, totalCommissionUsd: decimal }))
+    .array(
+      z.object({ sku: idSchema, quantity: z.number(), perItemSaleAmountUsd: decimal, totalCommissionUsd: decimal }),
+    )
     .nullish(),
 });
 export type CommissionRecord = z.infer<typeof commissionRecordSchema>;
+
+/** The key of the order that a record belongs to. */
+export function recordKey({ actionTrackerId, orderId }: CommissionRecord): string {
+  return orderKey(actionTrackerId ?? '', orderId ?? '');
+}
 
 export const AMOUNT_FIELDS = {
   publisher: amounts.keyof().options,

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { DAY_MS, toInstant } from '../time.ts';
 import { type CommissionRecord, commissionRecordSchema, type Role } from './commission-record.ts';
-import { type Denial, describeErrors, type Fault, post } from './graphql.ts';
+import { type Denial, describeErrors, type Fault, idSchema, post } from './graphql.ts';
 
 const WINDOW_MS = 31 * DAY_MS;
 export const CALL_LIMIT = { calls: 200, seconds: 300 };
@@ -44,7 +44,7 @@ export type ReadPage = (
 
 const payloadSchema = z.object({
   payloadComplete: z.boolean(),
-  maxCommissionId: z.union([z.string(), z.number().transform(String)]).nullish(),
+  maxCommissionId: idSchema.nullish(),
   records: z.array(commissionRecordSchema),
 });
 

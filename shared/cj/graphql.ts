@@ -4,6 +4,9 @@ import { SECOND_MS } from '../time.ts';
 
 export const CJ_TIMEOUT_MS = 100 * SECOND_MS;
 
+/** An id in one of CJ's replies, read as text whether it came as text or as a number. */
+export const idSchema = z.union([z.string(), z.number()]).transform(String);
+
 /** Trouble that may pass by itself. */
 export interface Fault {
   kind: 'fault';

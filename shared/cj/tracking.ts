@@ -6,6 +6,7 @@ import {
   type Denial,
   describeErrors,
   type Fault,
+  idSchema,
   post,
   troubleIn,
 } from './graphql.ts';
@@ -16,10 +17,11 @@ const MUTATIONS: Record<Kind, { name: string; argument: string; type: string }> 
   cancellations: { name: 'cancelOrders', argument: 'cancelledOrders', type: 'OrderCancelRequest' },
 };
 
-const id = z.union([z.string(), z.number()]).transform(String);
 const payloadSchema = z
   .object({
-    orders: z.array(z.object({ submissionId: id, orderId: id, actionTracker: z.object({ id }) })).nullish(),
+    orders: z
+      .array(z.object({ submissionId: idSchema, orderId: idSchema, actionTracker: z.object({ id: idSchema }) }))
+      .nullish(),
     errors: cjErrorsSchema,
   })
   .nullish();

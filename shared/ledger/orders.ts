@@ -40,11 +40,7 @@ export class OrderLedger {
 
   /** Every entry with this order id, in any mode, account and tracker. */
   async history(orderId: string): Promise<Entry[]> {
-    const items = await this.#table.query({
-      KeyConditionExpression: 'pk = :pk',
-      ExpressionAttributeValues: { ':pk': orderPartition(orderId) },
-      ConsistentRead: true,
-    });
+    const items = await this.#table.partition(orderPartition(orderId));
     return items.map((item) => entrySchema.parse(item));
   }
 }

@@ -2,6 +2,7 @@ import type { Cause } from '../problems.ts';
 import { quoted } from '../text.ts';
 import { toInstant } from '../time.ts';
 import { type Entry, type Sending, sendingSchema } from './entry.ts';
+import { shortId } from './runs.ts';
 
 /** Lists in an entry are cut to this, to keep it small. */
 const REMEMBERED_HASHES = 6;
@@ -36,7 +37,7 @@ function reasonToHold(
   id: string,
   again: boolean,
 ): Cause | undefined {
-  const when = `on ${toInstant(accepted.at).slice(0, 10)} (run ${accepted.runId.slice(0, 8)})`;
+  const when = `on ${toInstant(accepted.at).slice(0, 10)} (run ${shortId(accepted.runId)})`;
   if (accepted.hash === sending.hash || (accepted.kind === 'cancellations' && sending.kind === 'cancellations')) {
     return { code: 'duplicate', message: `CJ accepted this for order ${id} ${when}, so it is not sent again.` };
   }

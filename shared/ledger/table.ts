@@ -84,6 +84,15 @@ export class LedgerTable {
     });
   }
 
+  /** Every item with this partition key. */
+  partition(pk: string): Promise<unknown[]> {
+    return this.query({
+      KeyConditionExpression: 'pk = :pk',
+      ExpressionAttributeValues: { ':pk': pk },
+      ConsistentRead: true,
+    });
+  }
+
   async query(input: Omit<QueryCommandInput, 'TableName'>): Promise<unknown[]> {
     const items: unknown[] = [];
     let start: QueryCommandInput['ExclusiveStartKey'];

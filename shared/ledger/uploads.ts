@@ -30,11 +30,7 @@ export class UploadLedger {
   }
 
   async about(key: string): Promise<UploadNote[]> {
-    const items = await this.#table.query({
-      KeyConditionExpression: 'pk = :pk',
-      ExpressionAttributeValues: { ':pk': `upload#${key}` },
-      ConsistentRead: true,
-    });
+    const items = await this.#table.partition(`upload#${key}`);
     return z.array(uploadNoteSchema).parse(items);
   }
 }

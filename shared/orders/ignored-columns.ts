@@ -18,10 +18,11 @@ export function ignoredColumns(layout: Layout, kind: Kind): Problem[] {
       [name, ...aliases].map((spelling) => [folded(spelling), name] as const),
     ),
   );
+  const spellings = [...names.keys()];
   const explain = ({ header, name, index }: Layout['own'][number]): string => {
     if (header === '') return `Column ${index + 1} has no name, so it is not sent. Name it if CJ should get it.`;
     if (name) return `The column ${quoted(header)} is not sent: CJ has no use for it in ${kind}.`;
-    const nearest = names.get(nearestName(folded(shortEnough(header)), [...names.keys()]) ?? '');
+    const nearest = names.get(nearestName(folded(shortEnough(header)), spellings) ?? '');
     const sentences = [
       `The column ${quoted(header)} is not one of CJ's, so it is not sent.`,
       nearest && `The nearest name is ${nearest}: rename it if you meant that.`,
@@ -40,9 +41,10 @@ export function ignoredColumns(layout: Layout, kind: Kind): Problem[] {
 /** A slip of the keys, or else a name with a word more or less. A far-fetched name would only mislead. */
 function nearestName(header: string, names: string[]): string | undefined {
   const alike = closest(header, names);
-  if (distance(header, alike) <= Math.min(2, Math.floor(header.length / 4))) return alike;
+  const edits = distance(header, alike);
+  if (edits <= Math.min(2, Math.floor(header.length / 4))) return alike;
   const related = names.find((name) => (name.length > 4 && header.includes(name)) || name === `item${header}`);
-  return related ?? (distance(header, alike) <= header.length / 3 ? alike : undefined);
+  return related ?? (edits <= header.length / 3 ? alike : undefined);
 }
 
 function shortEnough(header: string): string {

@@ -51,7 +51,7 @@ export class Books {
 
   /** Records an order as CJ's web tag would: with no request, and at any time. */
   track(order: Order, overrides: Partial<CommissionRecord> = {}): CommissionRecord {
-    const original = this.#post(order, 1, { original: true, ...overrides });
+    const original = this.#post(order, 1, overrides);
     this.#actions.set(keyOf(order), { state: order, original });
     return original;
   }

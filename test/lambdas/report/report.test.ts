@@ -53,11 +53,11 @@ describe('errors.csv, fixed and dropped again', () => {
       'Export März;;;;;;;',
       'Nr;Action Tracker ID;Event Date;CJ Event;Amount;Coupon;cp.note;Internal',
       'M-1;420001;25/03/2026 10:00;click;1.234,50;;fine;x',
-      'M-2;420001;04/03/2026 10:00;FIXME?;12,5;=1+1;"-5; ""Größe""";x',
+      'M-2;420001;04/03/2026 10:00;;12,5;=1+1;"-5; ""Größe""";x',
       '000123;420001;05/03/2026 23:30;click;twelve;@home;+49 30;x',
       "M-4;420001;31/04/2026 10:00;click;9;;'=kept;x",
     ].join('\r\n');
-    const first = await drop('partners/berlin/messy.csv', Buffer.from(messy.replace('FIXME?', ''), 'latin1'));
+    const first = await drop('partners/berlin/messy.csv', Buffer.from(messy, 'latin1'));
     expect(first.outcomes).toEqual(['confirmed', 'invalid', 'invalid', 'invalid']);
 
     const errors = await first.text('errors.csv');
