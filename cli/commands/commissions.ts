@@ -16,7 +16,7 @@ import { COMMISSIONS_URL } from '../../shared/cj/endpoints.ts';
 import { Net } from '../../shared/cj/netting.ts';
 import { loadConfig } from '../../shared/config/config.ts';
 import { toCsv } from '../../shared/csv/cells.ts';
-import { formatAmount } from '../../shared/order/money.ts';
+import { formatAmount } from '../../shared/order/cents.ts';
 import { isRealDate, parseWrittenTime } from '../../shared/reading/values/time-syntax.ts';
 import { printable, quoted } from '../../shared/text/text.ts';
 import { systemClock } from '../../shared/time/clock.ts';

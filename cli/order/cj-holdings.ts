@@ -1,6 +1,6 @@
 import type { OrderFile } from '../../shared/ledger/orders.ts';
-import { type Change, OrderHistory } from '../../shared/order/held/history.ts';
-import { describeCents } from '../../shared/order/money.ts';
+import { describeCents } from '../../shared/order/cents.ts';
+import { type Change, OrderHistory } from '../../shared/order/observed/history.ts';
 import { toInstant } from '../../shared/time/time.ts';
 
 /** What the mirror shows of an order under one tracker. Amounts are CJ's sale amounts, in the account's currency. */

@@ -1,5 +1,5 @@
 import { toCsv } from '../../shared/csv/cells.ts';
-import { formatCents } from '../../shared/order/money.ts';
+import { formatCents } from '../../shared/order/cents.ts';
 import { isError } from '../../shared/outcomes/problems.ts';
 import { kindMarker, REPORT_COLUMNS } from '../../shared/reading/columns.ts';
 import type { FileFacts } from '../../shared/reading/file-facts.ts';

@@ -1,4 +1,4 @@
-import { orderCents } from '../../shared/order/money.ts';
+import { orderCents } from '../../shared/order/cents.ts';
 import { type Cause, type Problem, rowProblem } from '../../shared/outcomes/problems.ts';
 import type { Row } from '../../shared/reading/rows/row.ts';
 import type { Manifest, Result } from '../../shared/run/formats.ts';

@@ -1,5 +1,5 @@
 import type { Run } from '../../shared/ledger/runs.ts';
-import { UNNAMED_CURRENCY } from '../../shared/order/money.ts';
+import { UNNAMED_CURRENCY } from '../../shared/order/cents.ts';
 import type { Kind } from '../../shared/order/order.ts';
 import { MoneySums } from '../../shared/reports/money-sums.ts';
 import type { Summary } from '../../shared/reports/summary.ts';

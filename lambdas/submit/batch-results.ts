@@ -1,4 +1,4 @@
-import type { Hold, Send } from '../../shared/order/rules/decision.ts';
+import type { Ending, Send } from '../../shared/order/reconcile/decision.ts';
 import { hashOrder } from '../../shared/order/sent/content.ts';
 import type { Result } from '../../shared/run/formats.ts';
 import { sentFor, type Task } from '../../shared/run/tasks.ts';
@@ -42,7 +42,7 @@ export class BatchResults {
     return { request: { kind: 'again', order: sent.order, sentAt: first.sentAt ?? 0 }, ref: sent.order, indexes };
   }
 
-  hold(index: number, { outcome, cause, otherwise, warnings, value, locksAt }: Hold): void {
+  end(index: number, { outcome, cause, otherwise, warnings, value, locksAt }: Ending): void {
     const ending = otherwise && { outcome: otherwise.outcome, cause: otherwise.cause };
     this.#conclude(index, { outcome, cause, otherwise: ending, warnings, value, locksAt });
   }

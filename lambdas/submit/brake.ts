@@ -1,7 +1,7 @@
 import type { Invocation } from '../../shared/aws/handler.ts';
 import { together } from '../../shared/aws/parallel.ts';
-import type { Known } from '../../shared/order/rules/known.ts';
-import { plan } from '../../shared/order/rules/plan.ts';
+import type { Known } from '../../shared/order/observed/known.ts';
+import { plan } from '../../shared/order/reconcile/plan.ts';
 import { shortId } from '../../shared/order/sent/entry.ts';
 import type { Cause } from '../../shared/outcomes/problems.ts';
 import type { OpenRun } from '../../shared/run/open-run.ts';

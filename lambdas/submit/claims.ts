@@ -4,8 +4,8 @@ import type { Document } from '../../shared/ledger/documents.ts';
 import { slotOf } from '../../shared/ledger/keys.ts';
 import type { LookedUp } from '../../shared/ledger/lookup.ts';
 import { WRITE_CONCURRENCY } from '../../shared/ledger/table.ts';
-import type { Decided, Send } from '../../shared/order/rules/decision.ts';
-import { plan } from '../../shared/order/rules/plan.ts';
+import type { Decided, Send } from '../../shared/order/reconcile/decision.ts';
+import { plan } from '../../shared/order/reconcile/plan.ts';
 import { detailsOf } from '../../shared/order/sent/content.ts';
 import {
   type Entry,
@@ -150,7 +150,7 @@ export class BatchClaims {
     const indexes: number[] = [];
     for (const [at, index] of task.indexes.entries()) {
       const decision = decisions[at] ?? decisions[0];
-      if (decision?.action === 'hold') this.#results.hold(index, decision);
+      if (decision?.action === 'end') this.#results.end(index, decision);
       else indexes.push(index);
     }
     return send && entry && { task, send, indexes, entry, order: send.order, maybeTaken: false };

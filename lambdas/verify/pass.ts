@@ -1,4 +1,4 @@
-import type { Coverage } from '../../shared/order/rules/known.ts';
+import type { Coverage } from '../../shared/order/observed/known.ts';
 import type { Result } from '../../shared/run/formats.ts';
 
 /** What one pass over a run's open rows goes by. */

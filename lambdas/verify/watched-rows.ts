@@ -1,4 +1,4 @@
-import { plan } from '../../shared/order/rules/plan.ts';
+import { plan } from '../../shared/order/reconcile/plan.ts';
 import type { Progress } from '../../shared/run/formats.ts';
 import type { OpenRun } from '../../shared/run/open-run.ts';
 import type { Task } from '../../shared/run/tasks.ts';
@@ -21,7 +21,7 @@ export async function lookOutForOrders(
     const planned = plan(request, known, facts, now);
     return indexes.flatMap((index, at): ResultChange[] => {
       const decision = planned.is === 'decided' ? planned.decisions[at] : undefined;
-      const ending = decision?.action === 'hold' ? decision.otherwise : undefined;
+      const ending = decision?.action === 'end' ? decision.otherwise : undefined;
       if (!ending) return [[index, { outcome: 'not-sent', again: 'due' }]];
       return isLast ? [[index, { outcome: ending.outcome, cause: ending.cause }]] : [];
     });

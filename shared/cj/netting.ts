@@ -1,5 +1,5 @@
 import Big from 'big.js';
-import { formatAmount } from '../order/money.ts';
+import { formatAmount } from '../order/cents.ts';
 import { AMOUNT_FIELDS, type AmountField, type CommissionRecord } from './commission-record.ts';
 
 export interface NetItem {

@@ -1,6 +1,6 @@
 import { inParallel } from '../aws/parallel.ts';
-import type { CjRecord } from '../order/held/record.ts';
-import type { Coverage, Known, OtherRun } from '../order/rules/known.ts';
+import type { Coverage, Known, OtherRun } from '../order/observed/known.ts';
+import type { CjRecord } from '../order/observed/record.ts';
 import { parseInboxKey } from '../reading/inbox-key.ts';
 import type { Scope } from './keys.ts';
 import type { Mirror } from './mirror/mirror.ts';

@@ -1,4 +1,4 @@
-import { formatCents } from '../order/money.ts';
+import { formatCents } from '../order/cents.ts';
 
 /** Exact sums of any size, one for each name. A sum turns to a bigint only when a number would round. */
 export class MoneySums<Name extends string = string> {

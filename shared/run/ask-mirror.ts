@@ -3,7 +3,7 @@ import { CALL_LIMIT, type ReadPage } from '../cj/commissions.ts';
 import type { ReadToken } from '../cj/token.ts';
 import { type Attempt, readFor } from '../ledger/mirror/reader.ts';
 import { coveredSince, meets, type Need, nextNumber } from '../ledger/mirror/state.ts';
-import type { Coverage } from '../order/rules/known.ts';
+import type { Coverage } from '../order/observed/known.ts';
 import { nextWaitSeconds } from '../time/backoff.ts';
 import { DAY_MS, MINUTE_MS } from '../time/time.ts';
 import type { OpenRun } from './open-run.ts';

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { accountSchema } from '../order/account.ts';
 import { modeSchema, orderSchema, rowHintsSchema, sentKindSchema } from '../order/order.ts';
-import { refundSchema } from '../order/refunds/refund.ts';
-import { valueChangeSchema } from '../order/rules/decision.ts';
+import { valueChangeSchema } from '../order/reconcile/decision.ts';
+import { refundSchema } from '../order/refund.ts';
 import { outcomeSchema } from '../outcomes/outcomes.ts';
 import { causeSchema, problemSchema } from '../outcomes/problems.ts';
 import { fileFactsSchema } from '../reading/file-facts.ts';

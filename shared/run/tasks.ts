@@ -1,6 +1,6 @@
 import type { OrderRef } from '../ledger/orders.ts';
 import type { Kind, Order, SentKind } from '../order/order.ts';
-import type { Request } from '../order/rules/plan.ts';
+import type { Request } from '../order/reconcile/plan.ts';
 import type { Result } from './formats.ts';
 import type { WorkFiles } from './work-files.ts';
 

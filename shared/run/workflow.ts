@@ -1,7 +1,7 @@
 import { type SFNClient, StartExecutionCommand } from '@aws-sdk/client-sfn';
 import { z } from 'zod';
 import type { Run } from '../ledger/runs.ts';
-import { coverageSchema } from '../order/rules/known.ts';
+import { coverageSchema } from '../order/observed/known.ts';
 import { FORMAT_VERSION, versioned } from './formats.ts';
 import { USUAL_PASSES } from './schedule.ts';
 

@@ -1,6 +1,6 @@
 import Big from 'big.js';
 import type { JSX } from 'preact';
-import { formatMoney } from '../../../shared/order/money.ts';
+import { formatMoney } from '../../../shared/order/cents.ts';
 import { formatCount, listed, plural, printable } from '../../../shared/text/text.ts';
 import { renderDocument } from '../page/document.tsx';
 import { Feeds } from './feeds.tsx';

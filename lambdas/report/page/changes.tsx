@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { formatCents, formatMoney } from '../../../shared/order/money.ts';
+import { formatCents, formatMoney } from '../../../shared/order/cents.ts';
 import { REPORT_FILES } from '../../../shared/reports/files.ts';
 import type { Summary } from '../../../shared/reports/summary.ts';
 import { formatCount, printable, shorten } from '../../../shared/text/text.ts';

@@ -1,6 +1,6 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { render } from 'preact-render-to-string';
-import { formatMoney } from '../../../shared/order/money.ts';
+import { formatMoney } from '../../../shared/order/cents.ts';
 import { COMMON_STYLES } from './styles.ts';
 
 /** Preact escapes all text, and the policy forbids scripts and outside loads even if something slipped through. */

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { formatMoney } from '../../../shared/order/money.ts';
+import { formatMoney } from '../../../shared/order/cents.ts';
 import { countedOutcomes, OUTCOMES } from '../../../shared/outcomes/outcomes.ts';
 import type { Summary } from '../../../shared/reports/summary.ts';
 import { formatCount, plural } from '../../../shared/text/text.ts';

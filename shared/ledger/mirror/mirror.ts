@@ -1,7 +1,7 @@
 import { inSlices } from '../../aws/parallel.ts';
 import type { CommissionRecord } from '../../cj/commission-record.ts';
 import { VERTICAL_ATTRIBUTES } from '../../cj/mirror-query.ts';
-import type { CjRecord } from '../../order/held/record.ts';
+import type { CjRecord } from '../../order/observed/record.ts';
 import type { Document, Documents } from '../documents.ts';
 import { RECORDS } from '../formats.ts';
 import { recordsKey } from '../keys.ts';

@@ -2,8 +2,8 @@ import type { ProblemCode } from '../../outcomes/problem-codes.ts';
 import type { Cause } from '../../outcomes/problems.ts';
 import { listed } from '../../text/text.ts';
 import { toDay } from '../../time/time.ts';
+import type { Known } from '../observed/known.ts';
 import type { SentKind } from '../order.ts';
-import type { Known } from './known.ts';
 import type { OrderView } from './order-view.ts';
 
 /** Warnings that rest on the mirror, and so are worked out anew in each pass. */

@@ -1,8 +1,8 @@
 import type { Cause } from '../../outcomes/problems.ts';
-import { sign } from '../held/history.ts';
-import { centsOrZero } from '../money.ts';
+import { centsOrZero } from '../cents.ts';
+import { sign } from '../observed/history.ts';
 import type { Details, Order } from '../order.ts';
-import type { OrderRow } from './decision.ts';
+import type { OrderRow } from '../reconcile/decision.ts';
 import type { OrderView } from './order-view.ts';
 
 /** The order as it last stood: from the ledger, or as far as CJ's records show it. */

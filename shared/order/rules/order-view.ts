@@ -1,12 +1,12 @@
 import { quoted } from '../../text/text.ts';
 import { DAY_MS, toDay } from '../../time/time.ts';
-import { type Comparison, compare, compareAmount } from '../held/compare.ts';
-import { type Change, OrderHistory, postedSince, sign } from '../held/history.ts';
-import { unitOf } from '../held/record.ts';
+import { type Comparison, compare, compareAmount } from '../observed/compare.ts';
+import { type Change, OrderHistory, postedSince, sign } from '../observed/history.ts';
+import type { Known, RunFacts } from '../observed/known.ts';
+import { unitOf } from '../observed/record.ts';
+import { restatementPosting } from '../observed/restatement-posting.ts';
 import type { OrderName } from '../order.ts';
 import { EMPTY_ENTRY, type Entry, type Logged, lastAccepted, type Sent, shortId } from '../sent/entry.ts';
-import type { Known, RunFacts } from './known.ts';
-import { restatementPosting } from './restatement-posting.ts';
 
 /** What has become of a row that CJ accepted. */
 export type Standing =

@@ -1,13 +1,13 @@
-import { valueCents } from '../money.ts';
+import { valueCents } from '../cents.ts';
+import { type Ending, ending } from '../reconcile/decision.ts';
 import { isSameState } from '../sent/content.ts';
 import type { Submission } from '../sent/entry.ts';
+import { givesWayTo, isTied, latestOf } from '../wanted/precedence.ts';
 import { isKnownNowhere } from './cautions.ts';
-import { type Hold, hold } from './decision.ts';
 import type { OrderView } from './order-view.ts';
-import { givesWayTo, isTied, latestOf } from './precedence.ts';
 
 /** An older row is never sent over a newer one that CJ accepted, unless that one ended missing. */
-export function outranking(submission: Submission, view: OrderView): Hold | undefined {
+export function outranking(submission: Submission, view: OrderView): Ending | undefined {
   const { correction, corrected, created, id } = view;
   // A row that was kept for its order counts while that may still come, and if it came with the row applied.
   const counts = created ? created.created && !created.fromRefunds : isKnownNowhere(view);
@@ -32,24 +32,24 @@ export function outranking(submission: Submission, view: OrderView): Hold | unde
     : twin && givesWayTo(twin, newest);
   if (isTie && isUnclear) {
     const message = `this row has come both before and after another restatement of order ${id} with the same updateTime.`;
-    return hold('same-time', `${message} If this one is the newest, give it a later time.`);
+    return ending('same-time', `${message} If this one is the newest, give it a later time.`);
   }
   if (!givesWay) return undefined;
   if (newest.fromRefunds) return overtakenByRefunds(submission, newest, view);
   const dated = view.mayTell(newest) ? ` dated ${newest.time}` : '';
   const message = `a restatement of order ${id}${dated} came ${view.whenSent(newest)}. To replace it, use a later updateTime.`;
-  return hold('superseded', message + (newest === corrected ? view.caveat(newest) : ''));
+  return ending('superseded', message + (newest === corrected ? view.caveat(newest) : ''));
 }
 
 /** Refunds were taken off the order without this row. If it is lower still, skipping it would leave too much standing. */
-function overtakenByRefunds({ order = {}, currency }: Submission, refunded: Submission, view: OrderView): Hold {
+function overtakenByRefunds({ order = {}, currency }: Submission, refunded: Submission, view: OrderView): Ending {
   const when = view.mayTell(refunded) ? `for refunds dated up to ${refunded.time}` : 'at a later time';
   const start = `order ${view.id} was restated ${when}, after this row's updateTime.`;
   const isLower = currency === refunded.currency && valueCents(order) < valueCents(refunded.order ?? {});
   return isLower
-    ? hold(
+    ? ending(
         'corrected-elsewhere',
         `${start} This row may or may not include that. To settle it, restate the order, dated now, to what is really left.`,
       )
-    : hold('superseded', `${start} To replace that, use a later updateTime.${view.caveat(refunded)}`);
+    : ending('superseded', `${start} To replace that, use a later updateTime.${view.caveat(refunded)}`);
 }

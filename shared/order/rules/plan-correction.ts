@@ -1,23 +1,23 @@
-import { describeCents, orderCents, valueCents } from '../money.ts';
+import { describeCents, orderCents, valueCents } from '../cents.ts';
 import type { Details, Order } from '../order.ts';
-import { KEPT_MS } from '../refunds/book.ts';
-import { hasSameExtras, isSameState } from '../sent/content.ts';
-import { type Logged, type Submission, withKept } from '../sent/entry.ts';
-import { cautions, isKnownNowhere, noTraceOf } from './cautions.ts';
 import {
   type Decided,
   decided,
   duplicateOf,
-  type Hold,
-  hold,
+  type Ending,
+  ending,
   type OrderRow,
   type Send,
   toSubmission,
-} from './decision.ts';
+} from '../reconcile/decision.ts';
+import { hasSameExtras, isSameState } from '../sent/content.ts';
+import { type Logged, type Submission, withKept } from '../sent/entry.ts';
+import { KEPT_MS } from '../wanted/book.ts';
+import { givesWayTo } from '../wanted/precedence.ts';
+import { cautions, isKnownNowhere, noTraceOf } from './cautions.ts';
 import { lastDetails, sideEffects, withKeptDetails } from './kept-details.ts';
 import { type OrderView, predates } from './order-view.ts';
 import { outranking } from './outranking.ts';
-import { givesWayTo } from './precedence.ts';
 import { valueHeld } from './value-held.ts';
 
 /** No order grows tenfold by restatement. An amount in yen that is taken for dollars does. */
@@ -30,7 +30,7 @@ export function planCancellation(row: OrderRow, view: OrderView): Decided {
   const first = view.correction.log.find(({ hash }) => hash === submission.hash);
   if (first && created && first.at <= created.at && predates(first, created.time)) {
     return decided(
-      hold('superseded', `order ${view.id} was placed after the day of this cancellation, which came first.`),
+      ending('superseded', `order ${view.id} was placed after the day of this cancellation, which came first.`),
     );
   }
   if (view.run.allChannels && isKnownNowhere(view)) return keep(submission, view);
@@ -45,7 +45,7 @@ export function planRestatement(row: OrderRow, view: OrderView): Decided {
 
   if (cancellation) {
     const message = `order ${id} was cancelled ${view.whenSent(cancellation)}, which cannot be undone. Remove the row, or ask CJ.`;
-    return decided(hold('already-cancelled', message));
+    return decided(ending('already-cancelled', message));
   }
   const isRepeat = corrected?.hash === submission.hash;
   if (
@@ -73,7 +73,7 @@ export function planRestatement(row: OrderRow, view: OrderView): Decided {
 }
 
 /** A restatement that would change nothing is not sent while CJ holds the order so, or that is still being checked. */
-function nothingNew(submission: Submission, last: Details, view: OrderView): Hold | undefined {
+function nothingNew(submission: Submission, last: Details, view: OrderView): Ending | undefined {
   const { order } = submission;
   const sent = view.corrected ?? view.created;
   if (!order || isInFlux(view)) return undefined;
@@ -85,7 +85,7 @@ function nothingNew(submission: Submission, last: Details, view: OrderView): Hol
   const { latest } = view.history;
   const isHeld =
     (isSame && latest && view.postingOf(sent) === latest) || (view.holds(submission) && hasSameExtras(last, order));
-  return isHeld ? hold('duplicate', `CJ already holds order ${view.id} just as this row has it.`) : undefined;
+  return isHeld ? ending('duplicate', `CJ already holds order ${view.id} just as this row has it.`) : undefined;
 }
 
 /** Whether CJ may yet post something else than the last that it accepted, so that what it holds now proves nothing. */
@@ -101,7 +101,7 @@ function isInFlux(view: OrderView): boolean {
 }
 
 /** CJ dropped this very correction because the order is locked, and a report has said so. */
-export function stillLocked({ kind, order }: Submission, view: OrderView): Hold | undefined {
+export function stillLocked({ kind, order }: Submission, view: OrderView): Ending | undefined {
   const lost = view.correction.log.findLast(
     (each) =>
       each.locked &&
@@ -111,16 +111,16 @@ export function stillLocked({ kind, order }: Submission, view: OrderView): Hold 
   );
   if (!lost || view.history.isCancelled) return undefined;
   const message = `order ${view.id} is locked, and CJ dropped this correction when it was sent ${view.whenSent(lost)}.`;
-  return hold('still-locked', `${message} Only CJ can adjust the order.`);
+  return ending('still-locked', `${message} Only CJ can adjust the order.`);
 }
 
 /** CJ's records have no currency code, so for an order that only CJ knows, the account's is a guess. */
-function unknownCurrency({ order, hints }: OrderRow, last: Details, view: OrderView): Hold | undefined {
+function unknownCurrency({ order, hints }: OrderRow, last: Details, view: OrderView): Ending | undefined {
   const held = view.history.original?.sale.own;
   const cents = orderCents(order) ?? 0;
   const isGuess = !last.currency && (hints?.assumedCurrency || !order.currency);
   if (!isGuess || !Number(held) || cents <= IMPLAUSIBLE_GROWTH * 100 * Number(held)) return undefined;
-  return hold(
+  return ending(
     'missing-value',
     `the row names no currency, and ${describeCents(cents, order.currency)} is far more than CJ holds of order ` +
       `${view.id}, which may be in another. Give the currency.`,
@@ -133,7 +133,7 @@ function keep(submission: Submission, view: OrderView): Decided {
   const isKept = correction.log.some(
     ({ state, hash, at }) => state === 'kept' && hash === submission.hash && at + KEPT_MS > now,
   );
-  const passedOver = hold('not-a-cj-order', `${noTraceOf(view)}.`);
+  const passedOver = ending('not-a-cj-order', `${noTraceOf(view)}.`);
   return decided(
     { ...passedOver, otherwise: passedOver },
     isKept ? {} : { correction: withKept(correction, submission) },

@@ -1,15 +1,24 @@
 import type { Cause } from '../../outcomes/problems.ts';
-import { describeCents, formatCents, orderCents, type Priced, valueCents } from '../money.ts';
+import { describeCents, formatCents, orderCents, type Priced, valueCents } from '../cents.ts';
 import type { Details, Order } from '../order.ts';
-import { type BookedRefund, KEPT_MS, refundsUnder } from '../refunds/book.ts';
-import { remainder } from '../refunds/remainder.ts';
+import {
+  ASK_CJ,
+  decided,
+  duplicateOf,
+  type Ending,
+  ending,
+  type OrderRow,
+  type Plan,
+  toSubmission,
+} from '../reconcile/decision.ts';
+import { findNewOrder } from '../reconcile/judge.ts';
 import { detailsOf, isSameClick, isSameSale } from '../sent/content.ts';
 import { type Logged, lastAccepted, withKept } from '../sent/entry.ts';
+import { type BookedRefund, KEPT_MS, refundsUnder } from '../wanted/book.ts';
+import { latestOf } from '../wanted/precedence.ts';
+import { remainder } from '../wanted/remainder.ts';
 import { cautions } from './cautions.ts';
-import { ASK_CJ, decided, duplicateOf, type Hold, hold, type OrderRow, type Plan, toSubmission } from './decision.ts';
-import { findNewOrder } from './judge.ts';
 import { type OrderView, predates } from './order-view.ts';
-import { latestOf } from './precedence.ts';
 import { admitWaiting } from './refund-admission.ts';
 
 export function planNewOrder(row: OrderRow, view: OrderView): Plan {
@@ -43,9 +52,9 @@ export function planNewOrder(row: OrderRow, view: OrderView): Plan {
     const finding = findNewOrder(earlier, view, false);
     if (finding?.outcome === 'mismatch') {
       if (isUnasked) return ASK_CJ;
-      if (isRepeat) return decided({ action: 'hold', outcome: 'mismatch', cause: finding.cause });
+      if (isRepeat) return decided({ action: 'end', outcome: 'mismatch', cause: finding.cause });
       if (view.holds(toSubmission('orders', row, row.order, view))) {
-        return decided(hold('duplicate', `CJ already holds order ${view.id} just as this row has it.`));
+        return decided(ending('duplicate', `CJ already holds order ${view.id} just as this row has it.`));
       }
     }
   } else if (isRepeat && hasNewClick(row.order, view)) {
@@ -70,8 +79,8 @@ function cancellationOf({ eventTime }: Order, { correction, now }: OrderView): L
   );
 }
 
-function cancelled({ id }: OrderView, how: string): Hold {
-  return hold('order-cancelled', `order ${id} ${how}, so it is not sent. Only a new order id restores it.`);
+function cancelled({ id }: OrderView, how: string): Ending {
+  return ending('order-cancelled', `order ${id} ${how}, so it is not sent. Only a new order id restores it.`);
 }
 
 /** An entry of format 1 has only its amount and currency to go by. */
@@ -87,10 +96,10 @@ function hasNewClick(order: Order, { creation, history }: OrderView): boolean {
   );
 }
 
-function changed(earlier: Logged, order: Order, view: OrderView): Hold {
+function changed(earlier: Logged, order: Order, view: OrderView): Ending {
   const isOtherAmount = earlier.amount !== formatCents(orderCents(order) ?? 0) || earlier.currency !== order.currency;
   const how = isOtherAmount && view.mayTell(earlier) ? `as ${earlier.amount} ${earlier.currency}` : 'with other values';
-  return hold(
+  return ending(
     'changed-order',
     `order ${view.id} was sent ${view.whenSent(earlier)} ${how}, and CJ drops a second one. Send the change as a restatement.`,
   );
@@ -143,7 +152,7 @@ function alreadyCorrected(order: Order, fromRefunds: boolean, { id, run }: Order
   return { code: 'already-corrected', message: `order ${id} is sent ${how}${value}.` };
 }
 
-function leftStanding({ cause: { code } }: Hold, { id }: OrderView): Cause {
+function leftStanding({ cause: { code } }: Ending, { id }: OrderView): Cause {
   return {
     code,
     message: `a refund of order ${id} came before it, and could not be taken off. Drop that refund again to see why.`,

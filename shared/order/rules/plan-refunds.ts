@@ -1,4 +1,8 @@
 import { quoted } from '../../text/text.ts';
+import type { Known, RunFacts } from '../observed/known.ts';
+import { type Decision, type Ending, ending, isClaimedByAnother, type Plan, WAIT } from '../reconcile/decision.ts';
+import type { Refund } from '../refund.ts';
+import { canonical } from '../sent/content.ts';
 import {
   type BookedRefund,
   hasSameValues,
@@ -7,15 +11,11 @@ import {
   refundsUnder,
   typeOf,
   unexpired,
-} from '../refunds/book.ts';
-import type { Refund } from '../refunds/refund.ts';
-import { remainder } from '../refunds/remainder.ts';
-import { canonical } from '../sent/content.ts';
+} from '../wanted/book.ts';
+import { isDatedBefore } from '../wanted/precedence.ts';
+import { remainder } from '../wanted/remainder.ts';
 import { noTraceOf, wasHeldBack } from './cautions.ts';
-import { type Decision, type Hold, hold, isClaimedByAnother, type Plan, WAIT } from './decision.ts';
-import type { Known, RunFacts } from './known.ts';
 import { OrderView } from './order-view.ts';
-import { isDatedBefore } from './precedence.ts';
 import { admitWaiting, asTaken, type Basis, refusalOf, restatementRows } from './refund-admission.ts';
 import { basisOf, findOrder } from './refund-basis.ts';
 import { correctionFor, type RowRefund, standingValue } from './refund-correction.ts';
@@ -30,7 +30,7 @@ export function planRefunds(rows: { line: number; refund: Refund }[], known: Kno
   if (!first) return { is: 'decided', decisions: [] };
   const id = quoted(first.refund.orderId);
   const tooMany = (): Plan => {
-    const refusal = hold('refund-too-large', `order ${id} has more refunds than can be kept. Restate it instead.`);
+    const refusal = ending('refund-too-large', `order ${id} has more refunds than can be kept. Restate it instead.`);
     return { is: 'decided', decisions: rows.map(() => refusal) };
   };
   if (rows.length > MAX_ROWS) return tooMany();
@@ -78,14 +78,14 @@ function awaitsItsRecord(view: OrderView): boolean {
 function watch(refunds: RowRefund[], id: string, known: Known, run: RunFacts, now: number): Booking {
   const { coverage } = known;
   const why = 'why' in coverage ? coverage.why : '';
-  const unsent: Hold = {
-    ...hold('cannot-look-up', `only CJ's records can show order ${id}, and they cannot be read. ${why}`),
+  const unsent: Ending = {
+    ...ending('cannot-look-up', `only CJ's records can show order ${id}, and they cannot be read. ${why}`),
     outcome: 'not-sent',
   };
   if (coverage.is === 'unavailable') return { decisions: refunds.map(() => unsent), book: known.refunds };
 
   if (wasHeldBack(known)) {
-    const needless = hold(
+    const needless = ending(
       'superseded',
       `order ${id} was cancelled or refunded in full before it was sent, and CJ does not have it.`,
     );
@@ -99,12 +99,12 @@ function watch(refunds: RowRefund[], id: string, known: Known, run: RunFacts, no
   }
   const noTrace = noTraceOf({ id, known });
   const meanwhile = run.allChannels
-    ? hold('not-a-cj-order', `${noTrace}.`)
-    : hold(
+    ? ending('not-a-cj-order', `${noTrace}.`)
+    : ending(
         'unknown-order',
         `${noTrace}. It is looked for over the next two days, and the refund is sent if it appears.`,
       );
-  const notFound = hold(
+  const notFound = ending(
     'order-not-found',
     `${noTrace}. Check the id, or if the order is older than that, raise lookbackDays. Then drop the row again. ` +
       'The refund is kept for 90 days, and comes off the order if a file brings it.',
@@ -127,7 +127,7 @@ function takeOff(refunds: RowRefund[], basis: Basis): Booking {
     basis,
   );
   const before = own.filter(({ state }) => state === 'taken');
-  const held = new Map<RowRefund, Hold>();
+  const held = new Map<RowRefund, Ending>();
   const fresh = new Set<RowRefund>();
 
   for (const row of refunds) {
@@ -139,7 +139,7 @@ function takeOff(refunds: RowRefund[], basis: Basis): Booking {
       const message = `refund ${quoted(refund.refundId ?? '')} of order ${id} was taken before with other values.`;
       held.set(
         row,
-        hold(
+        ending(
           'changed-refund',
           `${message} If this is an old copy of it, remove the row. If it is a further refund, give it its own id.`,
         ),
@@ -165,7 +165,7 @@ function takeOff(refunds: RowRefund[], basis: Basis): Booking {
   const largest = totals.toSorted((a, b) => leftBy(a) - leftBy(b))[0];
   const lower = totals.filter((each) => each !== largest);
   for (const row of refunds.filter(({ refund }) => lower.some((each) => isSameRefund(each, refund)))) {
-    held.set(row, hold('superseded', `a refunded total of order ${id} that is no lower has been taken.`));
+    held.set(row, ending('superseded', `a refunded total of order ${id} that is no lower has been taken.`));
   }
 
   const counted = refunds.filter((row) => !held.has(row));
@@ -180,13 +180,16 @@ function takeOff(refunds: RowRefund[], basis: Basis): Booking {
 }
 
 /** An order that was cancelled by anything but its refunds has nothing left to refund. */
-function cancellationOf(view: OrderView): Hold | undefined {
+function cancellationOf(view: OrderView): Ending | undefined {
   const { cancellation, history, id } = view;
   if (cancellation) {
     if (cancellation.fromRefunds) return undefined;
-    return hold('superseded', `order ${id} was cancelled ${view.whenSent(cancellation)}.${view.caveat(cancellation)}`);
+    return ending(
+      'superseded',
+      `order ${id} was cancelled ${view.whenSent(cancellation)}.${view.caveat(cancellation)}`,
+    );
   }
-  return history.isCancelled ? hold('superseded', `order ${id} has been reversed at CJ.`) : undefined;
+  return history.isCancelled ? ending('superseded', `order ${id} has been reversed at CJ.`) : undefined;
 }
 
 /** A refund that a cancellation, or a restatement sent to settle it, has made needless. */
@@ -195,15 +198,17 @@ function overtaken(
   twin: BookedRefund | undefined,
   taken: BookedRefund[],
   view: OrderView,
-): Hold | undefined {
+): Ending | undefined {
   if (taken.some((each) => typeOf(each) === 'cancellation')) {
-    return hold('superseded', `order ${view.id} is cancelled in full by another row.`);
+    return ending('superseded', `order ${view.id} is cancelled in full by another row.`);
   }
   const { repeated } = view.correction;
   const settling = [...restatementRows(view), ...(repeated ? [repeated] : [])].find(
     (each) => twin?.state === 'parked' && each.at >= twin.at && !isDatedBefore(each, { time: refund.updateTime }),
   );
-  return settling && hold('superseded', `order ${view.id} was restated ${view.whenSent(settling)}, after this refund.`);
+  return (
+    settling && ending('superseded', `order ${view.id} was restated ${view.whenSent(settling)}, after this refund.`)
+  );
 }
 
 function replacing(book: BookedRefund[], old: BookedRefund | undefined, refund: BookedRefund): BookedRefund[] {

@@ -1,11 +1,11 @@
 import { quoted } from '../../text/text.ts';
-import { postedSince } from '../held/history.ts';
-import { describeCents, formatCents, valueCents } from '../money.ts';
+import { describeCents, formatCents, valueCents } from '../cents.ts';
+import { postedSince } from '../observed/history.ts';
 import type { Details } from '../order.ts';
-import { type BookedRefund, type RefundValues, typeOf } from '../refunds/book.ts';
-import { remainder } from '../refunds/remainder.ts';
+import { type Ending, ending } from '../reconcile/decision.ts';
 import type { Submission } from '../sent/entry.ts';
-import { type Hold, hold } from './decision.ts';
+import { type BookedRefund, type RefundValues, typeOf } from '../wanted/book.ts';
+import { remainder } from '../wanted/remainder.ts';
 import type { OrderView } from './order-view.ts';
 import { valueHeld } from './value-held.ts';
 
@@ -22,13 +22,13 @@ export interface Basis {
 }
 
 /** Why a refund cannot join those that are taken, if it cannot. */
-export function refusalOf(refund: BookedRefund, taken: BookedRefund[], basis: Basis): Hold | undefined {
+export function refusalOf(refund: BookedRefund, taken: BookedRefund[], basis: Basis): Ending | undefined {
   const { view, created, rebuilt, obstacle } = basis;
   const { id } = view;
   const ownCurrency = rebuilt ? view.created?.currency : created?.currency;
   if (refund.currency && ownCurrency && refund.currency !== ownCurrency) {
     const theirs = view.run.partner ? 'another currency' : ownCurrency;
-    return hold(
+    return ending(
       'invalid-value',
       `the refund is in ${refund.currency}, and order ${id} is in ${theirs}. Give it in the order's currency.`,
     );
@@ -52,8 +52,8 @@ export function refusalOf(refund: BookedRefund, taken: BookedRefund[], basis: Ba
   return cannotRebuild(view, why);
 }
 
-export function cannotRebuild({ id }: OrderView, why: string | undefined): Hold {
-  return hold('cannot-rebuild', `order ${id} cannot be rebuilt from CJ's record: ${why}.`);
+export function cannotRebuild({ id }: OrderView, why: string | undefined): Ending {
+  return ending('cannot-rebuild', `order ${id} cannot be rebuilt from CJ's record: ${why}.`);
 }
 
 /** Takes the refunds that were waiting for this order, as far as they would have been taken had it been there. */
@@ -61,9 +61,9 @@ export function admitWaiting(
   book: BookedRefund[],
   own: BookedRefund[],
   basis: Basis,
-): { book: BookedRefund[]; taken: BookedRefund[]; refused: Hold[] } {
+): { book: BookedRefund[]; taken: BookedRefund[]; refused: Ending[] } {
   const taken = own.filter(({ state }) => state === 'taken');
-  const refused: Hold[] = [];
+  const refused: Ending[] = [];
   let next = book;
   for (const waiting of own.filter(({ state }) => state === 'waiting')) {
     const refusal = refusalOf(waiting, taken, basis);
@@ -116,15 +116,15 @@ function wasRaised({ view, created }: Basis): boolean {
   );
 }
 
-function raised({ view: { id, run } }: Basis): Hold {
+function raised({ view: { id, run } }: Basis): Ending {
   const how = run.partner ? 'also corrected in another way' : 'raised after it was created';
-  return hold(
+  return ending(
     'corrected-elsewhere',
     `order ${id} was ${how}, so what is left of it cannot be worked out. To settle it, restate the order, dated now, to what is really left.`,
   );
 }
 
-function correctedElsewhere(refund: BookedRefund, how: string, { view, created }: Basis): Hold {
+function correctedElsewhere(refund: BookedRefund, how: string, { view, created }: Basis): Ending {
   const value = valueHeld(view, created);
   const held = view.run.partner || value?.isGuess ? undefined : value;
   const without = created && remainder(created, [refund]);
@@ -132,23 +132,23 @@ function correctedElsewhere(refund: BookedRefund, how: string, { view, created }
   let values = 'what is really left';
   if (held) values = `${describeCents(held.cents, held.currency)} after discounts if the refund is part of that`;
   if (left !== undefined) values += `, or ${left > 0 ? `to ${formatCents(left)}` : 'cancel it'} if it is not`;
-  return hold(
+  return ending(
     'corrected-elsewhere',
     `order ${view.id} was also corrected ${view.run.partner ? 'in another way' : how}, which may or may not include refund ` +
       `${quoted(refund.refundId ?? '')}. To settle it, restate the order, dated now, to ${values}.`,
   );
 }
 
-function tooLarge(refund: RefundValues, taken: RefundValues[], created: Details, { id, run }: OrderView): Hold {
+function tooLarge(refund: RefundValues, taken: RefundValues[], created: Details, { id, run }: OrderView): Ending {
   if (refund.items && typeOf(refund) === 'single') {
     const items = refund.items.slice(0, 5).map(({ sku, quantity }) => `${quoted(sku)} × ${quantity}`);
     const fix = created.items ? 'Check the SKUs and quantities' : 'Give a refundAmount, and no items';
-    return hold('refund-too-large', `order ${id} does not have ${items.join(', ')} left to return. ${fix}.`);
+    return ending('refund-too-large', `order ${id} does not have ${items.join(', ')} left to return. ${fix}.`);
   }
   const alike = typeOf(refund) === 'single' ? taken.filter((each) => typeOf(each) === 'single') : [];
   const left = run.partner ? '' : ` (${describeCents(remainder(created, alike)?.cents ?? 0, created.currency)})`;
   const fix = refund.chargedTotal ? 'Check it and chargedTotal' : 'If it includes tax or shipping, add chargedTotal';
-  return hold(
+  return ending(
     'refund-too-large',
     `${refund.refundedTotal ?? refund.refundAmount} is more than is left of order ${id}${left}. ${fix}; to take back all, cancel the order.`,
   );

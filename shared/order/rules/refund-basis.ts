@@ -1,8 +1,8 @@
 import { listed, quoted } from '../../text/text.ts';
-import { rebuild } from '../refunds/rebuild.ts';
-import type { Refund } from '../refunds/refund.ts';
-import { type Hold, hold } from './decision.ts';
-import type { Known, RunFacts } from './known.ts';
+import type { Known, RunFacts } from '../observed/known.ts';
+import { rebuild } from '../observed/rebuild.ts';
+import { type Ending, ending } from '../reconcile/decision.ts';
+import type { Refund } from '../refund.ts';
 import { OrderView } from './order-view.ts';
 import { type Basis, howCorrectedElsewhere } from './refund-admission.ts';
 
@@ -17,7 +17,7 @@ const OBSTACLES = {
 };
 
 /** The order that a refund is for, under whichever tracker it is known. Nothing if it is known nowhere. */
-export function findOrder(refund: Refund, known: Known, run: RunFacts, now: number): OrderView | Hold | undefined {
+export function findOrder(refund: Refund, known: Known, run: RunFacts, now: number): OrderView | Ending | undefined {
   const { enterpriseId, orderId, actionTrackerId: stated } = refund;
   const viewOf = (actionTrackerId: number): OrderView =>
     new OrderView({ enterpriseId, actionTrackerId, orderId }, known, run, now);
@@ -33,7 +33,7 @@ export function findOrder(refund: Refund, known: Known, run: RunFacts, now: numb
   if (views.length === 0) {
     return all.length === 0
       ? undefined
-      : hold(
+      : ending(
           'not-permitted',
           `${run.partner} may not correct order ${id}. Check the id, or ask the advertiser to allow its tracker.`,
         );
@@ -43,7 +43,7 @@ export function findOrder(refund: Refund, known: Known, run: RunFacts, now: numb
     'and',
   );
   const fix = stated === undefined ? 'Say which, in actionTrackerId' : `Correct actionTrackerId, which is ${stated}`;
-  return hold('wrong-tracker', `order ${id} is known under tracker ${trackers}. ${fix}.`);
+  return ending('wrong-tracker', `order ${id} is known under tracker ${trackers}. ${fix}.`);
 }
 
 /** The order as it was created: as the ledger has it, or else rebuilt from CJ's original record. */

@@ -1,12 +1,20 @@
 import type { Cause } from '../../outcomes/problems.ts';
 import { SECOND_MS, toInstant } from '../../time/time.ts';
-import { valueCents } from '../money.ts';
+import { valueCents } from '../cents.ts';
 import type { Details, Order } from '../order.ts';
-import { type BookedRefund, typeOf } from '../refunds/book.ts';
-import { type Remainder, remainder } from '../refunds/remainder.ts';
+import {
+  type Decision,
+  duplicateOf,
+  type Ending,
+  ending,
+  type Remarks,
+  type Send,
+  toSubmission,
+} from '../reconcile/decision.ts';
 import { isSameSale } from '../sent/content.ts';
 import type { Logged } from '../sent/entry.ts';
-import { type Decision, duplicateOf, type Hold, hold, type Remarks, type Send, toSubmission } from './decision.ts';
+import { type BookedRefund, typeOf } from '../wanted/book.ts';
+import { type Remainder, remainder } from '../wanted/remainder.ts';
 import type { OrderView } from './order-view.ts';
 import { sendCorrection, stillLocked } from './plan-correction.ts';
 import { type Basis, cannotRebuild, restatementRows } from './refund-admission.ts';
@@ -33,7 +41,7 @@ export function correctionFor({ rows, fresh, before, taken }: Taking, basis: Bas
   const held = valueHeld(view, created);
   const remarks = standingValue(basis);
   const left = leftBy(taken, created);
-  const noLower = hold(
+  const noLower = ending(
     'superseded',
     `CJ holds no more of order ${view.id} than its refunds leave, and a refund never raises an order.`,
   );
@@ -46,7 +54,7 @@ export function correctionFor({ rows, fresh, before, taken }: Taking, basis: Bas
 
   const sent = sentAs(left, view);
   const sentBefore = before.length > 0 ? sentAs(leftBy(before, created), view) : undefined;
-  const repeat = (row: RowRefund): Hold | undefined => {
+  const repeat = (row: RowRefund): Ending | undefined => {
     const isNews = fresh.has(row) && sent?.kind !== 'orders';
     const standing = isNews ? undefined : (sent ?? sentBefore);
     return standing && { ...duplicateOf(standing, view), ...remarks };
@@ -57,7 +65,7 @@ export function correctionFor({ rows, fresh, before, taken }: Taking, basis: Bas
   const isLower = !left.order || left.cents < (held?.cents ?? valueCents(created ?? {}));
   if (!lead || sent || isRestatedSince || !isLower) {
     const caveat = view.corrected ? view.caveat(view.corrected) : '';
-    const skipped = { ...hold('superseded', noLower.cause.message + caveat), ...remarks };
+    const skipped = { ...ending('superseded', noLower.cause.message + caveat), ...remarks };
     return (row) => repeat(row) ?? skipped;
   }
 
@@ -101,7 +109,7 @@ function correction(
   left: Remainder,
   taken: BookedRefund[],
   basis: Basis,
-): Send | Hold {
+): Send | Ending {
   const { view, created } = basis;
   const { name, run, history, id } = view;
   const stated = <Key extends 'status' | 'correctionReason'>(key: Key): string | undefined =>
@@ -111,13 +119,13 @@ function correction(
     (history.records.some((each) => each.openEnded) || undefined);
   const status = stated('status');
   if (status && openEnded === false) {
-    return hold(
+    return ending(
       'status-not-allowed',
       `the status would get the row dropped: the tracker of order ${id} is not open-ended. Leave it blank.`,
     );
   }
   if (!status && openEnded && left.order) {
-    return hold(
+    return ending(
       'status-required',
       `order ${id} is open-ended, so CJ would drop a restatement with no status. Use Pending or Accepted.`,
     );

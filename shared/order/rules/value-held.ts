@@ -1,6 +1,6 @@
-import { Holding } from '../held/holding.ts';
-import { unitOf } from '../held/record.ts';
-import { centsOrZero, orderCents, valueCents } from '../money.ts';
+import { centsOrZero, orderCents, valueCents } from '../cents.ts';
+import { Holding } from '../observed/holding.ts';
+import { unitOf } from '../observed/record.ts';
 import type { Details } from '../order.ts';
 import type { Submission } from '../sent/entry.ts';
 import type { OrderView } from './order-view.ts';

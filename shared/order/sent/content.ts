@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { centsOrZero, orderCents } from '../money.ts';
+import { centsOrZero, orderCents } from '../cents.ts';
 import type { Details, Order } from '../order.ts';
 
 /** Parameters beyond this are not kept: a ledger item holds several orders, and at most 400 KB. */

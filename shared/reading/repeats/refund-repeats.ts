@@ -1,4 +1,4 @@
-import type { Refund } from '../../order/refunds/refund.ts';
+import type { Refund } from '../../order/refund.ts';
 import type { Cause } from '../../outcomes/problems.ts';
 import { quoted } from '../../text/text.ts';
 import { checksum } from './checksum.ts';

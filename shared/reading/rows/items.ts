@@ -1,4 +1,4 @@
-import { digitsValue, formatCents, lineCents, toCents } from '../../order/money.ts';
+import { digitsValue, formatCents, lineCents, toCents } from '../../order/cents.ts';
 import { type Item, type Kind, MAX_ITEMS } from '../../order/order.ts';
 import { plural, quoted } from '../../text/text.ts';
 import { standsForBlank } from '../values/blanks.ts';

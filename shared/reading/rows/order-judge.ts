@@ -1,4 +1,4 @@
-import { orderCents } from '../../order/money.ts';
+import { orderCents } from '../../order/cents.ts';
 import type { Order, RowHints } from '../../order/order.ts';
 import type { Repeats } from '../repeats/repeats.ts';
 import { isPlainWholeNumber } from '../values/numbers.ts';

@@ -1,4 +1,4 @@
-import { digitsValue } from '../../order/money.ts';
+import { digitsValue } from '../../order/cents.ts';
 import type { Order, RowHints } from '../../order/order.ts';
 import { quoted } from '../../text/text.ts';
 import { COLUMNS, type Column } from '../columns.ts';

@@ -1,4 +1,4 @@
-import { fitsItems, formatCents, orderCents, toCents } from '../../order/money.ts';
+import { fitsItems, formatCents, orderCents, toCents } from '../../order/cents.ts';
 import type { Item, Order } from '../../order/order.ts';
 import { CellProblem } from '../values/reader.ts';
 import type { FilePlan } from './file-plan.ts';

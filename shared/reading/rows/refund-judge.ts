@@ -1,6 +1,6 @@
-import { toCents } from '../../order/money.ts';
+import { toCents } from '../../order/cents.ts';
 import type { RowHints } from '../../order/order.ts';
-import { MAX_REFUNDS, type Refund } from '../../order/refunds/refund.ts';
+import { MAX_REFUNDS, type Refund } from '../../order/refund.ts';
 import { type Cause, FileRefused } from '../../outcomes/problems.ts';
 import { formatCount } from '../../text/text.ts';
 import type { RefundRepeats } from '../repeats/refund-repeats.ts';

@@ -1,4 +1,4 @@
-import type { Refund } from '../../order/refunds/refund.ts';
+import type { Refund } from '../../order/refund.ts';
 import { plural } from '../../text/text.ts';
 import { spreadsheetError } from '../values/blanks.ts';
 import { mangledOrFloat } from '../values/ids.ts';

@@ -1,5 +1,5 @@
 import Big from 'big.js';
-import { digitsValue, formatAmount, hasTwoDecimals } from '../../order/money.ts';
+import { digitsValue, formatAmount, hasTwoDecimals } from '../../order/cents.ts';
 import { quoted } from '../../text/text.ts';
 import type { Assumption } from '../conventions.ts';
 import { isSignOf, isWrittenWithPoint } from './currency.ts';

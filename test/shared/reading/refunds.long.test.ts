@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { parseConfig } from '../../../shared/config/config.ts';
-import { MAX_REFUNDS } from '../../../shared/order/refunds/refund.ts';
+import { MAX_REFUNDS } from '../../../shared/order/refund.ts';
 import { readFile } from '../../../shared/reading/read-file.ts';
 import { ACCOUNT, NOW, sourceOf } from '../../rigs/files.ts';
 

@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import type { Account } from '../account.ts';
-import type { CjRecord } from '../held/record.ts';
 import type { Mode } from '../order.ts';
-import type { BookedRefund } from '../refunds/book.ts';
 import type { Entry } from '../sent/entry.ts';
+import type { BookedRefund } from '../wanted/book.ts';
+import type { CjRecord } from './record.ts';
 
 /** What the mirror's silence about an order is worth. */
 export const coverageSchema = z.discriminatedUnion('is', [

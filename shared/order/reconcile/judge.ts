@@ -1,12 +1,12 @@
 import type { Outcome } from '../../outcomes/outcomes.ts';
 import type { Cause } from '../../outcomes/problems.ts';
 import { DAY_MS, toDay } from '../../time/time.ts';
-import { type Change, postedSince } from '../held/history.ts';
-import { describeCents } from '../money.ts';
+import { describeCents } from '../cents.ts';
+import { type Change, postedSince } from '../observed/history.ts';
 import type { SentKind } from '../order.ts';
+import { isKnownNowhere, noTraceOf, wasHeldBack } from '../rules/cautions.ts';
+import { type OrderView, predates } from '../rules/order-view.ts';
 import type { Sent } from '../sent/entry.ts';
-import { isKnownNowhere, noTraceOf, wasHeldBack } from './cautions.ts';
-import { type OrderView, predates } from './order-view.ts';
 
 /** A row that CJ accepted. */
 export interface SentRow {

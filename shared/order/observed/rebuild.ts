@@ -1,8 +1,8 @@
 import Big from 'big.js';
-import type { AccountFacts } from '../held/compare.ts';
-import type { CjRecord } from '../held/record.ts';
-import { centsOrZero, formatAmount, formatCents, itemCents } from '../money.ts';
+import { centsOrZero, formatAmount, formatCents, itemCents } from '../cents.ts';
 import type { Details, Item } from '../order.ts';
+import type { AccountFacts } from './compare.ts';
+import type { CjRecord } from './record.ts';
 
 /** An order as it was created, in the account's currency, from CJ's original record. Or what stands in the way. */
 export function rebuild(original: CjRecord, account: AccountFacts): Details | 'sale-amounts' {

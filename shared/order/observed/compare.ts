@@ -10,7 +10,7 @@ import {
   orderCents,
   toCents,
   valueCents,
-} from '../money.ts';
+} from '../cents.ts';
 import type { Details } from '../order.ts';
 import type { Holding } from './holding.ts';
 import { type Unit, unitOf } from './record.ts';

@@ -1,10 +1,10 @@
 import { DAY_MS } from '../../time/time.ts';
-import { type Change, postedSince } from '../held/history.ts';
-import { unitOf } from '../held/record.ts';
-import { orderCents, valueCents } from '../money.ts';
+import { orderCents, valueCents } from '../cents.ts';
+import type { OrderView } from '../rules/order-view.ts';
 import { isSameSale } from '../sent/content.ts';
 import type { Logged, Sent } from '../sent/entry.ts';
-import type { OrderView } from './order-view.ts';
+import { type Change, postedSince } from './history.ts';
+import { unitOf } from './record.ts';
 
 /** CJ has had every chance to post a row by then, so an older one explains no new record. */
 const POSTING_MS = 5 * DAY_MS;

@@ -1,5 +1,5 @@
 import Big from 'big.js';
-import { centsOrZero, formatCents, itemCents, type Priced, toCents, valueCents } from '../money.ts';
+import { centsOrZero, formatCents, itemCents, type Priced, toCents, valueCents } from '../cents.ts';
 import type { Item } from '../order.ts';
 import { type RefundValues, summed, typeOf } from './book.ts';
 

@@ -2,12 +2,12 @@ import { z } from 'zod';
 import type { Outcome } from '../../outcomes/outcomes.ts';
 import type { ProblemCode } from '../../outcomes/problem-codes.ts';
 import { type Cause, severityOf } from '../../outcomes/problems.ts';
-import { formatCents, orderCents } from '../money.ts';
+import { formatCents, orderCents } from '../cents.ts';
 import type { Order, RowHints, SentKind } from '../order.ts';
-import type { BookedRefund } from '../refunds/book.ts';
+import type { OrderView } from '../rules/order-view.ts';
 import { detailsOf, hashOrder } from '../sent/content.ts';
 import type { Entry, Submission } from '../sent/entry.ts';
-import type { OrderView } from './order-view.ts';
+import type { BookedRefund } from '../wanted/book.ts';
 
 /** What an order is worth at CJ before a correction and after it, in cents. */
 export const valueChangeSchema = z.object({ before: z.number(), after: z.number(), currency: z.string().optional() });
@@ -39,15 +39,15 @@ export interface Send extends Remarks {
   orderUnseen?: boolean;
 }
 
-export interface Hold extends Remarks {
-  action: 'hold';
+export interface Ending extends Remarks {
+  action: 'end';
   outcome: Outcome;
   cause: Cause;
   /** Its order is known nowhere. It is looked for in each pass, and `otherwise` says how the row ends without it. */
-  otherwise?: Pick<Hold, 'outcome' | 'cause'>;
+  otherwise?: Pick<Ending, 'outcome' | 'cause'>;
 }
 
-export type Decision = Send | Hold;
+export type Decision = Send | Ending;
 
 /** What to do with the rows that a file has for one order. */
 export type Plan =
@@ -75,8 +75,8 @@ export function decided(decision: Decision, toStore: Omit<Decided, 'is' | 'decis
 }
 
 /** A row held back by a warning is skipped, and one held back by an error is invalid. */
-export function hold(code: ProblemCode, message: string): Hold {
-  return { action: 'hold', outcome: severityOf(code) === 'warning' ? 'skipped' : 'invalid', cause: { code, message } };
+export function ending(code: ProblemCode, message: string): Ending {
+  return { action: 'end', outcome: severityOf(code) === 'warning' ? 'skipped' : 'invalid', cause: { code, message } };
 }
 
 /** `order` is what CJ gets, which may be more or less than the row itself says. */
@@ -107,7 +107,7 @@ export function isClaimedByAnother({ claim }: Entry, { run, now }: OrderView): b
   return claim !== undefined && claim.runId !== run.runId && claim.until > now;
 }
 
-export function duplicateOf(submission: Submission, view: OrderView): Hold {
+export function duplicateOf(submission: Submission, view: OrderView): Ending {
   const message = `CJ accepted this for order ${view.id} ${view.whenSent(submission)}, so it is not sent again.`;
-  return hold('duplicate', message + view.caveat(submission));
+  return ending('duplicate', message + view.caveat(submission));
 }

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { DAY_MS } from '../../time/time.ts';
+import { type Refund, refundSchema } from '../refund.ts';
 import { canonical } from '../sent/content.ts';
-import { type Refund, refundSchema } from './refund.ts';
 
 /** How long a refund or a correction waits in the ledger for an order that is known nowhere. */
 export const KEPT_MS = 90 * DAY_MS;

@@ -1,12 +1,12 @@
+import type { Known, RunFacts } from '../observed/known.ts';
 import type { Order, SentKind } from '../order.ts';
-import type { Refund } from '../refunds/refund.ts';
+import type { Refund } from '../refund.ts';
+import { OrderView } from '../rules/order-view.ts';
+import { planCancellation, planRestatement } from '../rules/plan-correction.ts';
+import { planNewOrder } from '../rules/plan-new-order.ts';
+import { planRefunds } from '../rules/plan-refunds.ts';
 import { lastAccepted, submissionSchema } from '../sent/entry.ts';
-import { ASK_CJ, decided, hold, isClaimedByAnother, type OrderRow, type Plan, WAIT } from './decision.ts';
-import type { Known, RunFacts } from './known.ts';
-import { OrderView } from './order-view.ts';
-import { planCancellation, planRestatement } from './plan-correction.ts';
-import { planNewOrder } from './plan-new-order.ts';
-import { planRefunds } from './plan-refunds.ts';
+import { ASK_CJ, decided, ending, isClaimedByAnother, type OrderRow, type Plan, WAIT } from './decision.ts';
 
 /** What a file asks for one order. */
 export type Request =
@@ -33,7 +33,7 @@ function planAgain({ order, sentAt }: Extract<Request, { kind: 'again' }>, view:
   if (isClaimedByAnother(view.correction, view)) return WAIT;
   const last = lastAccepted(view.correction);
   if (last?.runId !== view.run.runId || last.at !== sentAt) {
-    return decided(hold('superseded', `a later correction of order ${view.id} has been sent.`));
+    return decided(ending('superseded', `a later correction of order ${view.id} has been sent.`));
   }
   const submission = { ...submissionSchema.parse(last), at: view.now };
   return decided({ action: 'send', order, submission, resent: true });
