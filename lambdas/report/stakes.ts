@@ -1,6 +1,6 @@
 import type { Run } from '../../shared/ledger/runs.ts';
 import { UNNAMED_CURRENCY } from '../../shared/order/cents.ts';
-import type { Kind } from '../../shared/order/order.ts';
+import type { RunKind } from '../../shared/order/order.ts';
 import { MoneySums } from '../../shared/reports/money-sums.ts';
 import type { Summary } from '../../shared/reports/summary.ts';
 import { isOfUnknownOrder, needsPerson } from '../../shared/reports/tally.ts';
@@ -9,14 +9,14 @@ import type { SettledRow } from './settled-rows.ts';
 
 /** The money that a run's corrections have taken off, and the money in the rows that need a person. */
 export class Stakes {
-  readonly #kind: Kind | undefined;
+  readonly #kind: RunKind | undefined;
   readonly #accountCurrency: string;
   readonly #takenOff = new MoneySums();
   readonly #commissionSaved = new MoneySums();
   readonly #atStake = new MoneySums();
   #locksAt = Infinity;
 
-  constructor(kind: Kind | undefined, accountCurrency: string | undefined) {
+  constructor(kind: RunKind | undefined, accountCurrency: string | undefined) {
     this.#kind = kind;
     this.#accountCurrency = accountCurrency ?? UNNAMED_CURRENCY;
   }

@@ -1,5 +1,5 @@
 import { together } from '../../shared/aws/parallel.ts';
-import { type Kind, MAX_ORDERS_PER_REQUEST } from '../../shared/order/order.ts';
+import { MAX_ORDERS_PER_REQUEST, type RunKind, tellsRefunds } from '../../shared/order/order.ts';
 import type { RowSink } from '../../shared/reading/read-file.ts';
 import type { ReadRow } from '../../shared/reading/rows/row.ts';
 import type { Manifest } from '../../shared/run/formats.ts';
@@ -25,11 +25,11 @@ export class WorkWriter implements RowSink {
     this.#rows = new PartWriter((part, rows) => files.saveRows(part, rows));
   }
 
-  async add(rows: ReadRow[], kind: Kind): Promise<void> {
+  async add(rows: ReadRow[], kind: RunKind): Promise<void> {
     for (const row of rows) {
       if (this.#rows.add(serializeRow(row))) await this.#rows.flush();
       if (!row.json) continue;
-      if (kind === 'refunds') {
+      if (tellsRefunds(kind)) {
         const refund = serializeBatchRow({ ...row, hints: undefined });
         if (!this.#refunds.get(row.orderId)?.push(refund)) this.#refunds.set(row.orderId, [refund]);
       } else if (this.#batches.add(serializeBatchRow(row))) await this.#batches.flush();

@@ -42,20 +42,20 @@ export class BatchResults {
     return { request: { kind: 'again', order: sent.order, sentAt: first.sentAt ?? 0 }, ref: sent.order, indexes };
   }
 
-  end(index: number, { outcome, cause, otherwise, warnings, value, locksAt }: Ending): void {
+  end(index: number, { action, otherwise, ...result }: Ending): void {
     const ending = otherwise && { outcome: otherwise.outcome, cause: otherwise.cause };
-    this.#conclude(index, { outcome, cause, otherwise: ending, warnings, value, locksAt });
+    this.#conclude(index, { ...result, otherwise: ending });
   }
 
-  reject({ send: { value, locksAt }, indexes }: Sending, message: string, resent: boolean): void {
+  reject({ send: { value, stake, locksAt }, indexes }: Sending, message: string, resent: boolean): void {
     for (const [at, index] of indexes.entries()) {
-      const remarks = { value, locksAt, resent: resent || undefined, shared: at > 0 || undefined };
+      const remarks = { value, stake, locksAt, resent: resent || undefined, shared: at > 0 || undefined };
       this.#conclude(index, { outcome: 'rejected', cause: { code: 'cj-rejected', message }, ...remarks });
     }
   }
 
   accept({ task: { request }, send, indexes }: Sending, submissionId: string, resent: boolean): void {
-    const { order, submission, warnings, value, locksAt } = send;
+    const { order, submission, warnings, value, stake, locksAt } = send;
     const accepted = { submissionId, sentAt: submission.at, resent: resent || undefined };
     const isAsWritten = 'row' in request && (order === request.row.order || hashOrder(order) === submission.hash);
     const result: Result = {
@@ -66,6 +66,7 @@ export class BatchResults {
       orderUnseen: send.orderUnseen || undefined,
       cancels: send.cancels || undefined,
       value,
+      stake,
       locksAt,
     };
     for (const [at, index] of indexes.entries()) {

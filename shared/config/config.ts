@@ -13,12 +13,14 @@ export const CONFIG_FILE = 'cj-drop.config.json';
 const allDifferent = (values: string[]): boolean => new Set(values).size === values.length;
 
 const configSchema = z.strictObject({
+  $schema: z.string().optional(),
   mode: modeSchema.optional(),
   ...readingShape,
   ordersPerRequest: z.int().min(1).max(MAX_ORDERS_PER_REQUEST).default(2500),
   ordersAs: ordersAsSchema.default('variables'),
   lookbackDays: z.int().min(0).max(3650).optional(),
   maxCancellations: z.int().min(0).optional(),
+  maxTakenOff: z.number().min(0).optional(),
   keepFilesDays: z.int().min(1).optional(),
   accounts: z
     .array(accountSchema)
@@ -32,7 +34,7 @@ const configSchema = z.strictObject({
     .array(feedSchema)
     .refine((feeds) => allDifferent(feeds.map((each) => each.name.toLowerCase())), 'A name appears twice')
     .default([]),
-  notify: z.strictObject({ emails: z.array(z.email()).default([]) }).default({ emails: [] }),
+  notify: z.strictObject({ emails: z.array(z.email()).default([]), digest: z.boolean().default(true) }).prefault({}),
 });
 export type ConfigInput = z.input<typeof configSchema>;
 export type Config = z.infer<typeof configSchema> & { mode: Mode };

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { kindSchema, modeSchema } from '../order/order.ts';
+import { modeSchema, runKindSchema } from '../order/order.ts';
 import { countsSchema, statusSchema } from '../outcomes/outcomes.ts';
 import { DAY_MS, SECOND_MS } from '../time/time.ts';
 import { RUNS_BY_TIME } from './keys.ts';
@@ -36,7 +36,7 @@ export const runSchema = z.object({
   /** Set when the command line uploaded the file. */
   uploadId: z.string().optional(),
   mode: modeSchema,
-  kind: kindSchema.optional(),
+  kind: runKindSchema.optional(),
   feed: z.string().optional(),
   /** Where its work files are, and where its report is. */
   workFolder: z.string(),
@@ -46,6 +46,8 @@ export const runSchema = z.object({
   attempt: z.number(),
   /** A person has allowed it to cancel more orders than `maxCancellations`. */
   approved: z.boolean().optional(),
+  /** It is held on purpose, to show its plan. */
+  dryRun: z.boolean().optional(),
   stage: z.enum(['submitting', 'verifying', 'done']),
   /** As of the latest report. */
   result: runResultSchema.optional(),

@@ -12,6 +12,9 @@ export const accountSchema = z.strictObject({
   currency: z.string().toUpperCase().refine(isCurrency, 'Expected an ISO 4217 code such as "USD"').optional(),
   /** Whether the sale amounts in CJ's records have the order's discounts taken off. CJ does not say. */
   saleAmounts: z.enum(['after-discounts', 'before-discounts']).optional(),
+  /** How long after its sale an order can be returned, and the subscription to which CJ's extension files go. */
+  returnDays: z.int().min(1).optional(),
+  extensionSubscriptionId: cjId.optional(),
   subscriptions: z.record(cjId, kindSchema).default({}),
   actionTrackers: z
     .record(cjId, z.strictObject({ openEnded: z.boolean().optional(), itemBased: z.boolean().optional() }))

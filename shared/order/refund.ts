@@ -1,10 +1,12 @@
 import { z } from 'zod';
+import { orderSchema } from './order.ts';
 
 const text = z.string().optional();
 
 /**
- * One row of a file of refunds. It has a `cancelledTime`, a `refundedTotal`, or a `refundId` with a `refundAmount` or
- * items. Money is a positive decimal string with 2 decimals, and times are UTC.
+ * What one row of `refunds` or `sync` says of its order: that it is cancelled, what has gone back in one refund (a
+ * `refundId` with a `refundAmount` or items), or else its `refundedTotal`, which may be "0.00". Money is a decimal
+ * string with 2 decimals, never below zero, and times are UTC.
  */
 export const refundSchema = z.object({
   enterpriseId: z.string(),
@@ -16,7 +18,19 @@ export const refundSchema = z.object({
   items: z.array(z.object({ sku: z.string(), quantity: z.number() })).optional(),
   refundedTotal: text,
   chargedTotal: text,
+  chargedGoods: text,
+  chargedShipping: text,
+  chargedTax: text,
+  /** What is in the total and was never paid. Absent if that is nothing, or if the order is not paid yet. */
+  unpaidTotal: text,
+  paymentId: text,
   cancelledTime: text,
+  /** The row fits its feed's `cancelIf`, which gives no time. */
+  cancelled: z.literal(true).optional(),
+  /** In `sync`, when the order was placed. */
+  eventTime: text,
+  /** In a `sync` feed that creates orders, one with a click id: what CJ gets if nothing of it went back or unpaid. */
+  sale: orderSchema.optional(),
   /** Only if the row states it. */
   currency: text,
   correctionReason: text,

@@ -121,6 +121,14 @@ export const PROBLEM_CODES = {
     'The refund is more than is left of the order',
     'Check the order id and the items. If the amount includes tax or shipping, add chargedTotal.',
   ),
+  'different-order': row(
+    "CJ's order of this id is a far larger sale",
+    'Check that the file is of this store alone. If the row is one payment of several, give each its paymentId.',
+  ),
+  'refund-reversed': row(
+    'The refunded total has gone down',
+    'A refund never raises an order. If the refund failed or was a mistake, send the restatement in the message.',
+  ),
   'cannot-rebuild': row(
     "CJ's records do not say enough about the order",
     'Do as the message says, or send a restatement with what is left of the order.',
@@ -158,8 +166,8 @@ export const PROBLEM_CODES = {
     'Mend the cause in the message, and then drop the file again.',
   ),
   held: delivery(
-    'The file would cancel more orders than is allowed',
-    'Check that these orders are meant to be cancelled. If so, the advertiser releases the file with "cj-drop approve".',
+    'The file is held until a person has seen its plan',
+    'Check what it would do. If that is meant, the advertiser releases the file with "cj-drop approve".',
   ),
 
   'left-out': warning('The row is not one to send', 'Nothing to do: its feed leaves it out, or it refunds nothing.'),
@@ -167,6 +175,10 @@ export const PROBLEM_CODES = {
   'no-cj-orders': warning(
     "None of the file's orders is CJ's",
     'If some should be, check that the feed reads the order id and the click id from the right columns.',
+  ),
+  'nothing-matched': warning(
+    "No row passes the feed's filters",
+    "Compare the feed's only and except with the values that the file has.",
   ),
   'unknown-order': warning(
     'CJ shows no such order',
@@ -179,6 +191,10 @@ export const PROBLEM_CODES = {
   'looks-locked': warning(
     'The order seems to be locked at CJ',
     'The row is sent all the same, since the order may have been extended. If it is not posted, ask CJ.',
+  ),
+  'too-late': warning(
+    'The refund came after CJ had locked the order',
+    'Nothing to do: CJ takes no correction of a locked order. Extending orders keeps them open a month longer.',
   ),
   'still-locked': warning(
     'CJ dropped this correction before, as the order is locked',

@@ -9,23 +9,38 @@ export const problemSchema = z.object({
   severity: z.enum(['error', 'warning']),
   code: problemCodeSchema,
   message: z.string(),
+  /** The end of `message` that says what to do. A page gives it once for many rows. */
+  advice: z.string().optional(),
 });
 export type Problem = z.infer<typeof problemSchema>;
 
 /** A problem that does not know its line yet. */
-export const causeSchema = z.object({ code: problemCodeSchema, message: z.string() });
+export const causeSchema = problemSchema.pick({ code: true, message: true, advice: true });
 export type Cause = z.infer<typeof causeSchema>;
+
+/** A message stands alone in errors.csv, so it says what was found and then what to do. */
+export function cause(code: ProblemCode, finding: string, advice?: string): Cause {
+  return advice ? { code, message: `${finding} ${advice}`, advice } : { code, message: finding };
+}
+
+export function findingOf({ message, advice }: Pick<Cause, 'message' | 'advice'>): string {
+  return advice ? message.slice(0, -advice.length).trimEnd() : message;
+}
 
 export function severityOf(code: ProblemCode): Problem['severity'] {
   return PROBLEM_CODES[code].scope === 'warning' ? 'warning' : 'error';
 }
 
-export function fileProblem(code: ProblemCode, message: string, column?: string): Problem {
-  return { column, severity: severityOf(code), code, message };
+/** A finding, with advice if there is any beyond its code's general fix. */
+export type Wording = string | readonly [finding: string, advice: string];
+
+export function fileProblem(code: ProblemCode, wording: Wording, column?: string): Problem {
+  const worded = typeof wording === 'string' ? cause(code, wording) : cause(code, ...wording);
+  return { column, severity: severityOf(code), ...worded };
 }
 
-export function rowProblem(line: number, { code, message }: Cause): Problem {
-  return { line, severity: severityOf(code), code, message: `Line ${line}: ${message}` };
+export function rowProblem(line: number, { code, message, advice }: Cause): Problem {
+  return { line, severity: severityOf(code), code, message: `Line ${line}: ${message}`, advice };
 }
 
 export function isError(problem: Problem): boolean {
@@ -37,9 +52,9 @@ export class FileRefused extends Error {
   override readonly name = 'FileRefused';
   readonly problem: Problem;
 
-  constructor(code: ProblemCode, message: string, column?: string) {
+  constructor(code: ProblemCode, wording: Wording, column?: string) {
     // The detail quotes the file, so it stays out of the part of an error that gets logged.
     super(code);
-    this.problem = fileProblem(code, message, column);
+    this.problem = fileProblem(code, wording, column);
   }
 }

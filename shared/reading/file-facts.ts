@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Kind, kindSchema } from '../order/order.ts';
+import { type Kind, runKindSchema } from '../order/order.ts';
 import { problemSchema } from '../outcomes/problems.ts';
 import { type Feed, givenColumns } from './feeds/feed.ts';
 import { kindFromColumns } from './header/kind.ts';
@@ -22,7 +22,7 @@ export const readingSchema = z.object({
 /** What is known of a file as a whole, once it has been read or refused. */
 export const fileFactsSchema = z.object({
   refused: z.boolean(),
-  kind: kindSchema.optional(),
+  kind: runKindSchema.optional(),
   /** Problems of the whole file. */
   problems: z.array(problemSchema),
   reading: readingSchema.optional(),

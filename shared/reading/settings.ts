@@ -26,6 +26,7 @@ export const partnerSchema = z
     kinds: z.array(kindSchema).optional(),
     actionTrackerIds: z.array(cjId).optional(),
     maxCancellations: z.int().min(0).optional(),
+    maxTakenOff: z.number().min(0).optional(),
     feed: z.string().optional(),
     ...readingShape,
   })

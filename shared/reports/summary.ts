@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { kindSchema, modeSchema } from '../order/order.ts';
+import { modeSchema, runKindSchema } from '../order/order.ts';
 import { countsSchema, outcomeSchema, rowsNeedingPerson, type Status, statusSchema } from '../outcomes/outcomes.ts';
 import { problemSchema } from '../outcomes/problems.ts';
 import { type FileFacts, readingSchema } from '../reading/file-facts.ts';
@@ -11,7 +11,7 @@ export const summarySchema = z.object({
   runId: z.string(),
   file: z.string(),
   /** Null when the file was refused before its kind was known. */
-  kind: kindSchema.nullable(),
+  kind: runKindSchema.nullable(),
   mode: modeSchema,
   status: statusSchema,
   /** False while later checks with CJ may still change outcomes. */
@@ -29,6 +29,21 @@ export const summarySchema = z.object({
   takenOff: z.record(z.string(), z.string()).optional(),
   /** The commission that CJ's records show them to have saved, in the account's currency. */
   commissionSaved: z.record(z.string(), z.string()).optional(),
+  /** What rows that came after the lock would have saved. Each order's counts in one run only. */
+  commissionLost: z.record(z.string(), z.string()).optional(),
+  /** What a held file would do: orders, and money as in `takenOff`. */
+  planned: z
+    .object({
+      create: z.number(),
+      restate: z.number(),
+      cancel: z.number(),
+      takenOff: z.record(z.string(), z.string()).optional(),
+    })
+    .optional(),
+  /** Problems that this run opened. Absent from older reports. */
+  newProblems: z.number().optional(),
+  /** CJ's simulator or its test endpoint answered, so no money has moved. */
+  rehearsal: z.enum(['simulator', 'test-mode']).optional(),
   problemCounts: z.record(z.string(), z.number()),
   problems: z.array(problemSchema),
   reading: readingSchema.optional(),

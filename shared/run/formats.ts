@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { accountSchema } from '../order/account.ts';
 import { modeSchema, orderSchema, rowHintsSchema, sentKindSchema } from '../order/order.ts';
-import { valueChangeSchema } from '../order/reconcile/decision.ts';
+import { stakeSchema, valueChangeSchema } from '../order/reconcile/decision.ts';
 import { refundSchema } from '../order/refund.ts';
 import { outcomeSchema } from '../outcomes/outcomes.ts';
 import { causeSchema, problemSchema } from '../outcomes/problems.ts';
@@ -75,6 +75,10 @@ const resultSchema = z.object({
   value: valueChangeSchema.optional(),
   /** In cents of the account's currency. */
   commissionSaved: z.number().optional(),
+  commissionLost: z.number().optional(),
+  stake: stakeSchema.optional(),
+  /** What a row of a held file would send. */
+  planned: sentKindSchema.optional(),
   locksAt: z.number().optional(),
   /** It counts against `maxCancellations`. */
   cancels: z.boolean().optional(),

@@ -6,7 +6,7 @@ import { Mirror } from '../ledger/mirror/mirror.ts';
 import { OrderLedger } from '../ledger/orders.ts';
 import { type Run, type RunLedger, runSchema } from '../ledger/runs.ts';
 import type { RunFacts } from '../order/observed/known.ts';
-import type { Kind } from '../order/order.ts';
+import type { RunKind } from '../order/order.ts';
 import { parseInboxKey } from '../reading/inbox-key.ts';
 import type { Manifest } from './formats.ts';
 import { WorkFiles } from './work-files.ts';
@@ -20,7 +20,7 @@ export interface RunStores {
 /** A run, as submit and verify work on it. */
 export interface OpenRun {
   run: Run;
-  kind: Kind;
+  kind: RunKind;
   files: WorkFiles;
   manifest: Manifest;
   facts: RunFacts;
@@ -44,7 +44,7 @@ export async function openRun(
   return { run, kind, files, manifest, facts: factsOf(run, manifest), documents, lookup, mirror };
 }
 
-function factsOf({ runId, file, feed }: Run, manifest: Manifest): RunFacts {
+function factsOf({ runId, file, feed, attempt }: Run, manifest: Manifest): RunFacts {
   const { mode, facts, arrivedAt, readAt, permittedTrackers } = manifest;
   return {
     runId,
@@ -54,6 +54,7 @@ function factsOf({ runId, file, feed }: Run, manifest: Manifest): RunFacts {
     permittedTrackers,
     feed,
     allChannels: facts.allChannels ?? false,
+    retried: attempt > 1,
     columns: new Set([...facts.columns.flatMap(({ name }) => name ?? []), ...(facts.suppliedColumns ?? [])]),
     account: { ...manifest.account, currency: facts.account?.currency },
   };

@@ -1,5 +1,5 @@
 import type { OrderRef } from '../ledger/orders.ts';
-import type { Kind, Order, SentKind } from '../order/order.ts';
+import { type Order, type RunKind, type SentKind, tellsRefunds } from '../order/order.ts';
 import type { Request } from '../order/reconcile/plan.ts';
 import type { Result } from './formats.ts';
 import type { WorkFiles } from './work-files.ts';
@@ -12,8 +12,8 @@ export interface Task {
   indexes: number[];
 }
 
-export async function tasksOf(files: WorkFiles, batch: number, kind: Kind): Promise<Task[]> {
-  if (kind !== 'refunds') {
+export async function tasksOf(files: WorkFiles, batch: number, kind: RunKind): Promise<Task[]> {
+  if (!tellsRefunds(kind)) {
     return (await files.orders(batch)).map((row, index) => ({
       request: { kind, row },
       ref: row.order,
@@ -24,7 +24,7 @@ export async function tasksOf(files: WorkFiles, batch: number, kind: Kind): Prom
   const byOrder = Map.groupBy(rows, ({ refund }) => `${refund.actionTrackerId}#${refund.orderId}`);
   // A stated tracker may be the wrong one, so the order is looked for under all.
   return [...byOrder.values()].map((own) => ({
-    request: { kind, rows: own },
+    request: { kind: 'refunds', rows: own },
     ref: { orderId: own[0]?.refund.orderId ?? '' },
     indexes: own.map(({ index }) => index),
   }));

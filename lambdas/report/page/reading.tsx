@@ -9,6 +9,7 @@ const KINDS = {
   restatements: 'Restatements',
   cancellations: 'Cancellations',
   refunds: 'Refunds',
+  sync: 'Orders as they stand now',
 };
 
 export function Reading({ summary: { kind, reading, refused } }: { summary: Summary }): JSX.Element | null {

@@ -50,6 +50,8 @@ export interface RunFacts {
   permittedTrackers: number[] | undefined;
   feed: string | undefined;
   allChannels: boolean;
+  /** A person has asked for its rows to be tried again. */
+  retried: boolean;
   /** The columns that the file has, by their own names. */
   columns: ReadonlySet<string>;
   account: Pick<Account, 'currency' | 'saleAmounts' | 'actionTrackers'>;

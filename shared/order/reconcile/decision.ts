@@ -13,6 +13,15 @@ import type { BookedRefund } from '../wanted/book.ts';
 export const valueChangeSchema = z.object({ before: z.number(), after: z.number(), currency: z.string().optional() });
 export type ValueChange = z.infer<typeof valueChangeSchema>;
 
+/** What a correction takes off, or would. */
+export const stakeSchema = z.object({
+  cents: z.number(),
+  currency: z.string().optional(),
+  /** The same share of the order's commission, in cents of the account's currency, where CJ's records show one. */
+  commission: z.number().optional(),
+});
+export type Stake = z.infer<typeof stakeSchema>;
+
 export interface OrderRow {
   line: number;
   order: Order;
@@ -23,6 +32,9 @@ export interface OrderRow {
 export interface Remarks {
   warnings?: Cause[];
   value?: ValueChange;
+  stake?: Stake;
+  /** What a row that is too late would have saved, as far as no earlier run has counted it. In the stake's unit. */
+  commissionLost?: number;
   /** When the order stops taking corrections. */
   locksAt?: number;
 }
