@@ -2,7 +2,8 @@ import { RecordCutter } from '../../shared/csv/record-cutter.ts';
 import type { OrderFile } from '../../shared/ledger/orders.ts';
 import type { Run } from '../../shared/ledger/runs.ts';
 import type { Logged, Submission } from '../../shared/order/sent/entry.ts';
-import { REPORT_FILES, RESULT_COLUMNS } from '../../shared/reports/files.ts';
+import { REPORT_FILES } from '../../shared/reports/files.ts';
+import { RESULT_COLUMNS } from '../../shared/reports/result-columns.ts';
 import type { Pipeline } from '../deployment.ts';
 import { openReportFile } from '../report-folder.ts';
 

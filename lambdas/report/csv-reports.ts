@@ -4,8 +4,9 @@ import { isError } from '../../shared/outcomes/problems.ts';
 import { kindMarker, REPORT_COLUMNS } from '../../shared/reading/columns.ts';
 import type { FileFacts } from '../../shared/reading/file-facts.ts';
 import { isUnsplit, type Row } from '../../shared/reading/rows/row.ts';
-import { RESULT_COLUMNS } from '../../shared/reports/files.ts';
+import { RESULT_COLUMNS } from '../../shared/reports/result-columns.ts';
 import type { SettledRow } from './settled-rows.ts';
+import { takenOffBy } from './stakes.ts';
 
 export const RESULTS_HEADER = toCsv([[...RESULT_COLUMNS]]);
 
@@ -21,13 +22,21 @@ export function resultsCsv(rows: SettledRow[]): string {
       row.result?.commissionId,
       ...valueCells(row),
     ]),
+    { guard: 'formulas-but-not-numbers' },
   );
 }
 
-/** What the order is worth at CJ before a correction and after it. */
-function valueCells({ result }: SettledRow): (string | undefined)[] {
-  const value = result?.value;
-  return value ? [formatCents(value.before), formatCents(value.after), value.currency] : ['', '', ''];
+/** Every row of an order has its `before` and `after`. Only `takenOff` can be summed. */
+function valueCells(row: SettledRow): (string | undefined)[] {
+  const value = row.result?.value;
+  if (!value) return ['', '', '', ''];
+  const takenOff = takenOffBy(row);
+  return [
+    formatCents(value.before),
+    formatCents(value.after),
+    value.currency ?? row.currency,
+    takenOff === undefined ? '' : formatCents(takenOff),
+  ];
 }
 
 /** errors.csv has the file's own columns, so it can be fixed and dropped as it is. */

@@ -1,20 +1,23 @@
 import type { Bucket } from '../../shared/aws/bucket.ts';
 import { together } from '../../shared/aws/parallel.ts';
 import type { Run } from '../../shared/ledger/runs.ts';
-import { type Cause, fileProblem, type Problem } from '../../shared/outcomes/problems.ts';
+import { cause, fileProblem, type Problem } from '../../shared/outcomes/problems.ts';
 import type { FileFacts } from '../../shared/reading/file-facts.ts';
 import { parseInboxKey } from '../../shared/reading/inbox-key.ts';
+import type { Rehearsal } from '../../shared/reports/rehearsal.ts';
 import { needyRows, type Summary, summarize } from '../../shared/reports/summary.ts';
 import { Tally } from '../../shared/reports/tally.ts';
 import { isOpen } from '../../shared/run/formats.ts';
 import { WorkFiles } from '../../shared/run/work-files.ts';
 import type { Verification } from '../../shared/run/workflow.ts';
 import type { Clock } from '../../shared/time/clock.ts';
+import { Changes } from './changes.ts';
 import { type SettledRow, settledRows } from './settled-rows.ts';
 import { Stakes } from './stakes.ts';
 
 /** How far verification has come. */
-export type Standing = Pick<Verification, 'finished' | 'unavailable' | 'gaveUp'>;
+export type Checking = Pick<Verification, 'finished' | 'unavailable' | 'gaveUp'>;
+export type { Checking as Standing };
 
 /** Where a run stands. */
 export interface Review {
@@ -23,20 +26,23 @@ export interface Review {
   result: NonNullable<Run['result']>;
   facts: FileFacts;
   tally: Tally;
+  changes: Changes;
 }
 
-const INTERRUPTED: Cause = {
-  code: 'run-interrupted',
-  message: 'the run stopped before CJ was known to have this row. Drop the file again, or run "cj-drop retry".',
-};
+const INTERRUPTED = cause(
+  'run-interrupted',
+  'the run stopped before CJ was known to have this row.',
+  'Drop the file again, or run "cj-drop retry".',
+);
 
 /** Goes through all of a run's rows from its work files, one part at a time, and sums them up. */
 export async function reviewRun(
   run: Run,
-  standing: Standing,
+  checking: Checking,
   work: Bucket,
   clock: Clock,
   onRows: (rows: SettledRow[], facts: FileFacts) => Promise<void>,
+  standIn?: Rehearsal,
 ): Promise<Review> {
   const files = new WorkFiles(work, run.workFolder);
   const [manifest, stop] = await together([files.manifest(), files.stop(run.attempt)]);
@@ -45,32 +51,41 @@ export async function reviewRun(
   const isLive = run.mode === 'live';
   const parts = settledRows(files, manifest, {
     unsent: stop ?? INTERRUPTED,
-    isOver: !isLive || standing.finished,
-    unchecked: isLive && standing.gaveUp && facts.account?.companyId ? standing.unavailable : undefined,
+    isOver: !isLive || checking.finished,
+    unchecked: isLive && checking.gaveUp && facts.account?.companyId ? checking.unavailable : undefined,
     accountCurrency: facts.account?.currency,
     hidesValues: parseInboxKey(run.file).partnerName !== undefined,
   });
 
   const tally = new Tally();
   const stakes = new Stakes(facts.kind, facts.account?.currency);
+  const changes = new Changes(facts.kind);
   let isAwaited = false;
   for (const problem of facts.problems) tally.addProblem(problem);
   for await (const rows of parts) {
     for (const row of rows) {
       tally.addRow(row);
       stakes.addRow(row);
+      changes.addRow(row);
       isAwaited ||= isLive && isOpen(row.result);
     }
     await onRows(rows, facts);
   }
-  for (const problem of problemsOfRun(tally, facts, isLive ? standing.unavailable : undefined))
+  for (const problem of problemsOfRun(tally, facts, isLive ? checking.unavailable : undefined))
     tally.addProblem(problem);
 
-  const final = !isAwaited || standing.finished;
-  const summary = { ...summarize({ ...run, final }, facts, tally, clock.now()), ...stakes.savings };
+  const final = !isAwaited || checking.finished;
+  const summary: Summary = {
+    ...summarize({ ...run, final }, facts, tally, clock.now()),
+    rehearsal: standIn ?? (isLive ? undefined : 'test-mode'),
+    done: changes.done,
+    accepted: changes.accepted,
+    planned: changes.planned && { ...changes.planned, takenOff: stakes.planned },
+    ...stakes.savings,
+  };
   const { status, rows, counts, problemCounts, unknownOrders } = summary;
   const needs = { needy: needyRows(summary), unchecked: problemCounts['never-checked'], unknown: unknownOrders };
-  return { summary, result: { status, rows, counts, ...needs, ...stakes.risks }, facts, tally };
+  return { summary, result: { status, rows, counts, ...needs, ...stakes.risks }, facts, tally, changes };
 }
 
 function problemsOfRun(
@@ -85,10 +100,10 @@ function problemsOfRun(
   }
   const { 'not-a-cj-order': unknown = 0, 'left-out': leftOut = 0 } = problemCounts;
   if (kind !== 'orders' && unknown > 0 && unknown + leftOut === rows) {
-    const message =
-      'No row is of an order that CJ has. If some should be, the feed may read the order id from the wrong column: ' +
+    const advice =
+      'If some should be, the feed may read the order id from the wrong column: ' +
       'compare its ids with those that "cj-drop commissions" shows.';
-    problems.push(fileProblem('no-cj-orders', message));
+    problems.push(fileProblem('no-cj-orders', ['No row is of an order that CJ has.', advice]));
   }
   return problems;
 }

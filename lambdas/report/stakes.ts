@@ -4,15 +4,29 @@ import type { RunKind } from '../../shared/order/order.ts';
 import { MoneySums } from '../../shared/reports/money-sums.ts';
 import type { Summary } from '../../shared/reports/summary.ts';
 import { isOfUnknownOrder, needsPerson } from '../../shared/reports/tally.ts';
+import type { Result } from '../../shared/run/formats.ts';
 import { toInstant } from '../../shared/time/time.ts';
 import type { SettledRow } from './settled-rows.ts';
 
-/** The money that a run's corrections have taken off, and the money in the rows that need a person. */
+/** What a row adds to its run's `takenOff`: only what CJ is seen to have taken off, and each order's once. */
+export function takenOffBy({ outcome, continues, result }: SettledRow): number | undefined {
+  return outcome === 'confirmed' && !continues && !result?.shared ? changeOf(result) : undefined;
+}
+
+function changeOf(result: Result | undefined): number | undefined {
+  // A new order takes nothing off, even one that is created at less than it was sold for.
+  if (!result?.value || (result.sent?.kind ?? result.planned) === 'orders') return undefined;
+  return result.value.before - result.value.after;
+}
+
+/** A run's money: what it has taken off, what it would, what came too late, and what waits for a person. */
 export class Stakes {
   readonly #kind: RunKind | undefined;
   readonly #accountCurrency: string;
   readonly #takenOff = new MoneySums();
+  readonly #planned = new MoneySums();
   readonly #commissionSaved = new MoneySums();
+  readonly #commissionLost = new MoneySums();
   readonly #atStake = new MoneySums();
   #locksAt = Infinity;
 
@@ -22,23 +36,35 @@ export class Stakes {
   }
 
   addRow(row: SettledRow): void {
-    const { value, commissionSaved, locksAt = Infinity, shared } = row.result ?? {};
-    if (row.continues || shared) return;
-    const change = value && value.before - value.after;
-    const currency = (change ? value.currency : undefined) ?? row.currency ?? this.#accountCurrency;
+    if (row.continues) return;
+    const { value, commissionSaved, commissionLost, locksAt = Infinity, shared, planned } = row.result ?? {};
+    if (commissionLost) this.#commissionLost.add(this.#accountCurrency, commissionLost);
+    if (shared) return;
+    const change = changeOf(row.result);
+    const currency = value?.currency ?? row.currency ?? this.#accountCurrency;
 
     if (row.outcome === 'confirmed') {
       if (change !== undefined) this.#takenOff.add(currency, change);
       if (commissionSaved !== undefined) this.#commissionSaved.add(this.#accountCurrency, commissionSaved);
     } else if (needsPerson(row) && !isOfUnknownOrder(row) && row.result?.cause?.code !== 'order-not-found') {
-      const cents = change ? Math.abs(change) : row.cents;
-      if (cents !== undefined) this.#atStake.add(currency, cents);
+      if (planned && change !== undefined) this.#planned.add(currency, change);
+      if (change) this.#atStake.add(currency, Math.abs(change));
+      else if (row.cents !== undefined) this.#atStake.add(row.currency ?? this.#accountCurrency, row.cents);
       if (this.#kind !== 'orders') this.#locksAt = Math.min(this.#locksAt, locksAt);
     }
   }
 
-  get savings(): Pick<Summary, 'takenOff' | 'commissionSaved'> {
-    return { takenOff: this.#takenOff.totals(), commissionSaved: this.#commissionSaved.totals() };
+  get savings(): Pick<Summary, 'takenOff' | 'commissionSaved' | 'commissionLost'> {
+    return {
+      takenOff: this.#takenOff.totals(),
+      commissionSaved: this.#commissionSaved.totals(),
+      commissionLost: this.#commissionLost.totals(),
+    };
+  }
+
+  /** What a held file would take off. */
+  get planned(): Summary['takenOff'] {
+    return this.#planned.totals();
   }
 
   get risks(): Pick<NonNullable<Run['result']>, 'atStake' | 'locksAt'> {

@@ -7,10 +7,13 @@ export const TRACKING_URLS: Record<Mode, string> = {
 };
 export const COMMISSIONS_URL = 'https://commissions.api.cj.com/query';
 
+export function isCjHost(url: string): boolean {
+  return /(^|\.)cj\.com\.*$/.test(new URL(url).hostname);
+}
+
 /** Errs on the safe side: anything at CJ that is not exactly the test endpoint counts as live. */
 export function isCjLive(trackingUrl: string): boolean {
-  const { hostname, pathname } = new URL(trackingUrl);
-  return /(^|\.)cj\.com\.*$/.test(hostname) && pathname !== '/graphqltest';
+  return isCjHost(trackingUrl) && new URL(trackingUrl).pathname !== '/graphqltest';
 }
 
 export function testEndpointBeside(trackingUrl: string): string {

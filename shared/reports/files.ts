@@ -22,17 +22,3 @@ export function diskName(segment: string): string {
   const name = /^\.*$/.test(segment) ? '_' : segment.replace(forbidden, '_');
   return cutToBytes(name, 255);
 }
-
-export const RESULT_COLUMNS = [
-  'line',
-  'orderId',
-  'actionTrackerId',
-  'outcome',
-  'code',
-  'message',
-  'submissionId',
-  'commissionId',
-  'before',
-  'after',
-  'currency',
-] as const;

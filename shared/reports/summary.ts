@@ -3,7 +3,17 @@ import { modeSchema, runKindSchema } from '../order/order.ts';
 import { countsSchema, outcomeSchema, rowsNeedingPerson, type Status, statusSchema } from '../outcomes/outcomes.ts';
 import { problemSchema } from '../outcomes/problems.ts';
 import { type FileFacts, readingSchema } from '../reading/file-facts.ts';
+import { rehearsalSchema } from './rehearsal.ts';
 import type { Tally } from './tally.ts';
+
+/** Orders by what a run does to them. `restated` are those that are not known to be lowered. */
+const effectsSchema = z.object({
+  lowered: z.number(),
+  cancelled: z.number(),
+  created: z.number(),
+  restated: z.number(),
+});
+export type Effects = z.infer<typeof effectsSchema>;
 
 /** summary.json. People script against it: add fields, and never change or remove one. */
 export const summarySchema = z.object({
@@ -25,6 +35,10 @@ export const summarySchema = z.object({
   totals: z.record(z.string(), z.partialRecord(outcomeSchema, z.string())),
   /** Rows that are `missing` because CJ has no such order. */
   unknownOrders: z.number().optional(),
+  /** The orders that CJ has been seen to change. */
+  done: effectsSchema.optional(),
+  /** The orders that CJ has accepted, and has not been seen to change. */
+  accepted: effectsSchema.optional(),
   /** What confirmed corrections took off their orders, by currency. Absent from a partner's report. */
   takenOff: z.record(z.string(), z.string()).optional(),
   /** The commission that CJ's records show them to have saved, in the account's currency. */
@@ -42,8 +56,8 @@ export const summarySchema = z.object({
     .optional(),
   /** Problems that this run opened. Absent from older reports. */
   newProblems: z.number().optional(),
-  /** CJ's simulator or its test endpoint answered, so no money has moved. */
-  rehearsal: z.enum(['simulator', 'test-mode']).optional(),
+  /** A simulator or CJ's test endpoint answered, so no money has moved. */
+  rehearsal: rehearsalSchema.optional(),
   problemCounts: z.record(z.string(), z.number()),
   problems: z.array(problemSchema),
   reading: readingSchema.optional(),

@@ -1,0 +1,93 @@
+import { type RunKind, tellsRefunds } from '../../shared/order/order.ts';
+import type { ValueChange } from '../../shared/order/reconcile/decision.ts';
+import type { Outcome } from '../../shared/outcomes/outcomes.ts';
+import type { Effects, Summary } from '../../shared/reports/summary.ts';
+import type { Result } from '../../shared/run/formats.ts';
+import type { SettledRow } from './settled-rows.ts';
+
+export type Effect = keyof Effects;
+
+/** What a run does to one order, or would. */
+export interface Change {
+  line: number;
+  orderId: string;
+  effect: Effect;
+  outcome: Outcome;
+  /** A new order has no `before`. All is absent where it is not known, and from a partner's corrections. */
+  value: Partial<ValueChange>;
+  /** By which changes are ranked. */
+  size: number;
+  /** In cents of the account's currency: as CJ's records show it once confirmed, and until then as expected. */
+  commission: number | undefined;
+}
+
+const LISTED = 100;
+
+/** Counts the orders that a run changes, and keeps the largest changes, so its size does not grow with the file. */
+export class Changes {
+  done: Effects | undefined;
+  accepted: Effects | undefined;
+  /** Of the changes that are worth listing. */
+  count = 0;
+  readonly #kind: RunKind | undefined;
+  #planned: Effects | undefined;
+  #largest: Change[] = [];
+  #tooSmall = -1;
+
+  constructor(kind: RunKind | undefined) {
+    this.#kind = kind;
+  }
+
+  addRow(row: SettledRow): void {
+    const { result, outcome } = row;
+    if (!result || row.continues || result.shared) return;
+    const effect = effectOf(result, this.#kind);
+    if (outcome === 'confirmed') this.done = counting(this.done, effect);
+    else if (outcome === 'submitted') this.accepted = counting(this.accepted, effect);
+    else if (outcome === 'not-sent' && result.planned) this.#planned = counting(this.#planned, effect);
+    else return;
+    // A file of new orders that went as written is its own list.
+    if (result.planned || result.value || (effect === 'created' && this.#kind !== 'orders'))
+      this.#list(row, result, effect);
+  }
+
+  get planned(): Summary['planned'] {
+    if (!this.#planned) return undefined;
+    const { created, lowered, restated, cancelled } = this.#planned;
+    return { create: created, restate: lowered + restated, cancel: cancelled };
+  }
+
+  /** The largest first. */
+  get largest(): Change[] {
+    return this.#largest.toSorted((a, b) => b.size - a.size).slice(0, LISTED);
+  }
+
+  #list({ line, orderId, outcome, cents, currency }: SettledRow, result: Result, effect: Effect): void {
+    this.count += 1;
+    const value: Change['value'] = { ...result.value, currency: result.value?.currency ?? currency };
+    if (effect === 'created') {
+      value.before = undefined;
+      value.after ??= result.sent || this.#kind === 'orders' ? cents : undefined;
+    }
+    const size = Math.abs((value.before ?? 0) - (value.after ?? 0));
+    if (size <= this.#tooSmall) return;
+    const commission = outcome === 'confirmed' ? result.commissionSaved : result.stake?.commission;
+    this.#largest.push({ line, orderId, effect, outcome, value, size, commission });
+    if (this.#largest.length < 2 * LISTED) return;
+    this.#largest = this.largest;
+    this.#tooSmall = this.#largest.at(-1)?.size ?? -1;
+  }
+}
+
+function effectOf({ sent, planned, value, cancels }: Result, kind: RunKind | undefined): Effect {
+  const sentAs = sent?.kind ?? planned ?? kind;
+  if (sentAs === 'orders') return 'created';
+  if (sentAs === 'cancellations' || cancels || value?.after === 0) return 'cancelled';
+  return (value ? value.after < value.before : tellsRefunds(kind)) ? 'lowered' : 'restated';
+}
+
+function counting(effects: Effects | undefined, effect: Effect): Effects {
+  const counted = effects ?? { lowered: 0, cancelled: 0, created: 0, restated: 0 };
+  counted[effect] += 1;
+  return counted;
+}

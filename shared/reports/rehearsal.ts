@@ -1,0 +1,18 @@
+import { z } from 'zod';
+import { isCjHost, isCjLive } from '../cj/endpoints.ts';
+
+/** What answered in the place of CJ's live endpoint. */
+export const rehearsalSchema = z.enum(['simulator', 'test-mode']);
+export type Rehearsal = z.infer<typeof rehearsalSchema>;
+
+/** For the top of a page, a notice or the terminal, after the word "Rehearsal". */
+export const REHEARSALS: Record<Rehearsal, string> = {
+  simulator: 'A simulator stood in for CJ. Nothing reached CJ, no money has moved, and any commission is made up.',
+  'test-mode': "CJ's test endpoint checks only the form of a row. Nothing is posted, and no money has moved.",
+};
+
+/** The address that rows are sent to tells whether they are real, so no setting can claim that they are. */
+export function standInAt(trackingUrl: string | undefined): Rehearsal | undefined {
+  if (!trackingUrl || isCjLive(trackingUrl)) return undefined;
+  return isCjHost(trackingUrl) ? 'test-mode' : 'simulator';
+}
