@@ -18,9 +18,12 @@ export interface StoredObject {
   etag: string | undefined;
 }
 
-/** Whether `replace` failed because of another writer. S3 has one name for a write that came first, one for a tie. */
+/** S3's names for a write that came first, for a tie, and for an object that was deleted since it was read. */
+const WRITE_CONFLICTS = ['PreconditionFailed', 'ConditionalRequestConflict', 'NoSuchKey'];
+
+/** Whether `replace` failed because the object is no longer as it was read. */
 export function isWriteConflict(error: unknown): boolean {
-  return error instanceof Error && ['PreconditionFailed', 'ConditionalRequestConflict'].includes(error.name);
+  return error instanceof Error && WRITE_CONFLICTS.includes(error.name);
 }
 
 /** One S3 bucket, with the few calls that the pipeline makes. */
