@@ -38,7 +38,7 @@ export function splitUnquoted(line: string, separator: string, usualCells: numbe
 }
 
 /** A cell's value: without padding, and without the marks that keep a spreadsheet from altering it. */
-function cellValue(cell: string): string {
+export function cellValue(cell: string): string {
   if (cell === '') return cell;
   const first = cell.charCodeAt(0);
   const last = cell.charCodeAt(cell.length - 1);

@@ -30,7 +30,7 @@ export interface HeaderSearch {
  */
 export function findHeader(text: string, { score, failure }: HeaderSearch): Header {
   if (text.replace('\ufeff', '') === '') {
-    throw new FileRefused('empty-file', 'The file is empty. Check the export that made it, and drop it again.');
+    throw new FileRefused('empty-file', ['The file is empty.', 'Check the export that made it, and drop it again.']);
   }
   const separators = [...SEPARATORS];
   let best: { header: Header; score: number } | undefined;
@@ -39,11 +39,10 @@ export function findHeader(text: string, { score, failure }: HeaderSearch): Head
     const lineEnd = endOfLine(text, start);
     const content = text.slice(start, lineEnd).trimStart();
     if (/^"?&(CID|SUBID)=/i.test(content)) {
-      throw new FileRefused(
-        'legacy-format',
-        `Line ${line} is ${quoted(content)}, which belongs to CJ's old file layout. Export the data as CSV with a ` +
-          'row of column names; "cj-drop template" prints one.',
-      );
+      throw new FileRefused('legacy-format', [
+        `Line ${line} is ${quoted(content)}, which belongs to CJ's old file layout.`,
+        'Export the data as CSV with a row of column names; "cj-drop template" prints one.',
+      ]);
     }
     const declared = /^"?sep=([^"\w\s])/i.exec(content)?.[1];
     if (declared) separators.unshift(declared);

@@ -2,7 +2,7 @@ import { splitRecords, splitUnquoted } from './cells.ts';
 import { afterLineEnd, MAX_ROW_BYTES, scanRecord, splitLines } from './scan-record.ts';
 
 /** How much of an over-long row is kept to show. */
-const KEPT_CHARS = 1000;
+export const KEPT_CHARS = 1000;
 const UNSPLIT: string[] = [];
 
 export type RecordFault = 'unclosed-quote' | 'text-after-quote' | 'line-break' | 'too-long';
@@ -155,7 +155,7 @@ function finder(text: string, char: string): (from: number) => number {
   };
 }
 
-function isTooLong(text: string): boolean {
+export function isTooLong(text: string): boolean {
   // A UTF-16 unit is at most 3 bytes of UTF-8, so short text needs no measuring.
   return text.length > MAX_ROW_BYTES / 3 && Buffer.byteLength(text) > MAX_ROW_BYTES;
 }

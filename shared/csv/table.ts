@@ -12,51 +12,68 @@ export interface Table {
   bytes: Bytes;
   encoding: Encoding;
   header: Header;
+  /** In a workbook, the name of the sheet that is read. */
+  sheet?: string;
   /** A look at the first rows, which `records` still gives. */
   preview(): string[][];
   /** The records below the header, a few hundred at a time. The source is read only as fast as they are taken. */
   records(isOneRecord: CutterOptions['isOneRecord']): AsyncGenerator<CsvRecord[]>;
 }
 
-/** Opens a file for the time of `use`. Without an `encoding`, it is Unicode until a byte proves otherwise. */
+export interface TableOptions {
+  /** Without one, text is Unicode until a byte proves otherwise. */
+  encoding: Encoding | undefined;
+  search: HeaderSearch;
+}
+
+/** Opens a file, of text or a workbook, for the time of `use`. */
 export async function withTable<T>(
   source: Source,
-  options: { encoding: Encoding | undefined; search: HeaderSearch },
+  options: TableOptions,
   use: (table: Table) => Promise<T>,
 ): Promise<T> {
   const bytes = await openBytes(source);
   try {
-    const encoding = options.encoding ?? sniffEncoding(bytes.start);
-    const pieces = decode(bytes.chunks, encoding);
-    const head = await readHead(pieces);
-    const header = findHeader(head.slice(0, HEAD_CHARS), options.search);
-    const cutter = (isOneRecord: CutterOptions['isOneRecord']): RecordCutter =>
-      new RecordCutter({
-        separator: header.separator,
-        firstLine: header.nextLine,
-        maxCells: header.cells.length + 1,
-        isOneRecord,
-      });
-
-    return await use({
-      bytes,
-      encoding,
-      header,
-      preview() {
-        const lines = splitLines(head.slice(header.nextOffset, HEAD_CHARS), HEADER_LINES - 1);
-        const previewCutter = cutter(() => true);
-        return [...previewCutter.push(lines.join('\n')), ...previewCutter.end()].map((record) => record.cells);
-      },
-      async *records(isOneRecord) {
-        const bodyCutter = cutter(isOneRecord);
-        yield bodyCutter.push(head.slice(header.nextOffset));
-        for await (const piece of pieces) yield bodyCutter.push(piece);
-        yield bodyCutter.end();
-      },
-    });
+    if (bytes.packing !== 'workbook') return await use(await textTable(bytes, options));
+    const { workbookTable } = await import('./workbook/workbook-table.ts');
+    const table = await workbookTable(source, bytes, options.search);
+    if (!('csv' in table)) return await use(table);
+    const inner = await textTable(await openBytes(table.csv), { ...options, encoding: undefined });
+    return await use({ ...inner, bytes, sheet: table.sheet });
   } finally {
     await bytes.close();
   }
+}
+
+async function textTable(bytes: Bytes, options: TableOptions): Promise<Table> {
+  const encoding = options.encoding ?? sniffEncoding(bytes.start);
+  const pieces = decode(bytes.chunks, encoding);
+  const head = await readHead(pieces);
+  const header = findHeader(head.slice(0, HEAD_CHARS), options.search);
+  const cutter = (isOneRecord: CutterOptions['isOneRecord']): RecordCutter =>
+    new RecordCutter({
+      separator: header.separator,
+      firstLine: header.nextLine,
+      maxCells: header.cells.length + 1,
+      isOneRecord,
+    });
+
+  return {
+    bytes,
+    encoding,
+    header,
+    preview() {
+      const lines = splitLines(head.slice(header.nextOffset, HEAD_CHARS), HEADER_LINES - 1);
+      const previewCutter = cutter(() => true);
+      return [...previewCutter.push(lines.join('\n')), ...previewCutter.end()].map((record) => record.cells);
+    },
+    async *records(isOneRecord) {
+      const bodyCutter = cutter(isOneRecord);
+      yield bodyCutter.push(head.slice(header.nextOffset));
+      for await (const piece of pieces) yield bodyCutter.push(piece);
+      yield bodyCutter.end();
+    },
+  };
 }
 
 async function readHead(pieces: AsyncGenerator<string>): Promise<string> {

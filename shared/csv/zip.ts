@@ -1,135 +1,141 @@
+import { Readable } from 'node:stream';
 import { crc32 } from 'node:zlib';
-import { FileRefused } from '../outcomes/problems.ts';
+import yauzl, { type Entry, type ZipFile } from 'yauzl';
+import { FileRefused, type Wording } from '../outcomes/problems.ts';
 import { plural } from '../text/text.ts';
+import type { Source } from './bytes.ts';
 
 /** The directory is at the end. This holds the longest comment, and the entries of some thousand files. */
 const TAIL_BYTES = 2 ** 18;
 const END_OF_DIRECTORY = Buffer.from('504b0506', 'hex');
-const DIRECTORY_ENTRY = 0x02014b50;
-const LOCAL_HEADER_BYTES = 30;
-const IN_ZIP64_FIELD = 0xffffffff;
-const [STORED, DEFLATED] = [0, 8];
+const END_RECORD_BYTES = 22;
+const METHODS: Record<number, string> = { 9: 'Deflate64', 12: 'bzip2', 14: 'LZMA', 93: 'Zstandard' };
+/** Folders, and what file managers leave in them. */
+const NO_DATA = /^__MACOSX\/|\/$|(^|\/)(\.[^/]*|thumbs\.db|desktop\.ini)$/i;
+const ONE_BY_ONE = 'Drop each file by itself.';
 
 export interface ZipEntry {
   name: string;
-  encrypted: boolean;
-  method: number;
-  checksum: number;
+  /** Unpacked. `chunks` fails as soon as it would give more. */
   size: number;
-  packedSize: number;
-  offset: number;
+  chunks(): AsyncGenerator<Buffer>;
 }
 
-type Inflate = (chunks: AsyncIterable<Buffer>) => AsyncIterable<Buffer>;
+const refusal = (wording: Wording): FileRefused => new FileRefused('not-csv', wording);
 
-export function damagedZip(): FileRefused {
-  return new FileRefused(
-    'not-csv',
-    'The file is a zip archive or a workbook, and is damaged or cut short. Upload it again as "CSV UTF-8".',
-  );
-}
-
-/**
- * The one file in an archive. Only the directory says for sure what an archive holds, and its checksum whether the
- * file is whole, so the archive is read to its end first.
- */
-export async function onlyEntry(archive: AsyncIterable<Buffer>): Promise<ZipEntry> {
-  const entries = await readDirectory(archive);
-  const refuse = (message: string): FileRefused => new FileRefused('not-csv', message);
-  if (entries.some(({ name }) => name === '[Content_Types].xml' || name === 'mimetype')) {
-    throw refuse('The file is a workbook, not CSV text. Save its table as "CSV UTF-8".');
-  }
-  const files = entries.filter(({ name }) => !/^__MACOSX\/|\/$|(^|\/)(\.[^/]*|thumbs\.db|desktop\.ini)$/i.test(name));
-  const [entry] = files;
-  if (!entry || files.length > 1) {
-    throw refuse(`The zip archive holds ${plural(files.length, 'file')}. Drop each CSV file by itself.`);
-  }
-  if (entry.encrypted) throw refuse('The zip archive is encrypted. Pack it with no password, and drop it again.');
-  if (entry.method !== STORED && entry.method !== DEFLATED) {
-    throw refuse('The zip archive is packed by an unusual method. Pack it with Deflate, or drop the file unpacked.');
-  }
-  return entry;
-}
-
-/** An entry's own bytes, from the archive's. */
-export async function* unzip(
-  archive: AsyncIterable<Buffer>,
-  entry: ZipEntry,
-  inflate: Inflate,
-): AsyncGenerator<Buffer> {
-  const packed = packedBytes(archive, entry);
-  let checksum = 0;
-  for await (const chunk of entry.method === STORED ? packed : inflate(packed)) {
-    checksum = crc32(chunk, checksum);
-    yield chunk;
-  }
-  if (checksum !== entry.checksum) throw damagedZip();
-}
-
-async function* packedBytes(archive: AsyncIterable<Buffer>, { offset, packedSize }: ZipEntry): AsyncGenerator<Buffer> {
-  let header = Buffer.alloc(0);
-  let position = 0;
-  for await (const chunk of archive) {
-    const part = (start: number, length: number): Buffer =>
-      chunk.subarray(Math.max(0, start - position), Math.max(0, start + length - position));
-    if (header.length < LOCAL_HEADER_BYTES) header = Buffer.concat([header, part(offset, LOCAL_HEADER_BYTES)]);
-    if (header.length === LOCAL_HEADER_BYTES) {
-      const data = part(offset + LOCAL_HEADER_BYTES + header.readUInt16LE(26) + header.readUInt16LE(28), packedSize);
-      if (data.length > 0) yield data;
-    }
-    position += chunk.length;
-  }
-}
-
-async function readDirectory(archive: AsyncIterable<Buffer>): Promise<ZipEntry[]> {
-  const kept: Buffer[] = [];
-  let keptBytes = 0;
-  let size = 0;
-  for await (const chunk of archive) {
-    kept.push(chunk);
-    keptBytes += chunk.length;
-    size += chunk.length;
-    while (keptBytes - (kept[0]?.length ?? 0) >= TAIL_BYTES) keptBytes -= kept.shift()?.length ?? 0;
-  }
-  const tail = Buffer.concat(kept);
+/** The files in an archive. Only its directory says for sure what it holds, so it is read to its end first. */
+export async function listArchive(source: Source, chunks = source.open()): Promise<ZipEntry[]> {
+  const reader = new RangeReader(source, await tailOf(chunks));
+  const entries: ZipEntry[] = [];
   try {
-    const end = tail.lastIndexOf(END_OF_DIRECTORY);
-    if (end < 0) throw damagedZip();
-    const stated = tail.readUInt32LE(end + 16);
-    // A zip64 archive has the offset in a record of its own, which a 20-byte locator parts from this one.
-    const start = (stated === IN_ZIP64_FIELD ? Number(tail.readBigUInt64LE(end - 28)) : stated) - (size - tail.length);
-    if (start < 0) throw new FileRefused('not-csv', 'The zip archive holds many files. Drop each CSV file by itself.');
-    const entries: ZipEntry[] = [];
-    for (let at = start; tail.readUInt32LE(at) === DIRECTORY_ENTRY; ) {
-      entries.push(entryAt(tail, at));
-      at += 46 + tail.readUInt16LE(at + 28) + tail.readUInt16LE(at + 30) + tail.readUInt16LE(at + 32);
+    // Names are decoded apart, since yauzl would refuse one that is unsafe to write to, and nothing is written.
+    const zip = await yauzl.fromRandomAccessReaderPromise(reader, reader.end, {
+      autoClose: false,
+      decodeStrings: false,
+    });
+    if (reader.isBeforeTail(Number(zip.readEntryCursor))) {
+      throw refusal([`The zip archive holds ${plural(zip.entryCount, 'file')}.`, ONE_BY_ONE]);
+    }
+    for await (const entry of zip.eachEntry()) {
+      const name = yauzl.getFileNameLowLevel(entry.generalPurposeBitFlag, entry.fileNameRaw, entry.extraFields, false);
+      entries.push({ name, size: entry.uncompressedSize, chunks: () => unpack(zip, entry, reader) });
     }
     return entries;
   } catch (error) {
-    throw error instanceof RangeError ? damagedZip() : error;
+    throw reader.blame(error);
   }
 }
 
-function entryAt(directory: Buffer, at: number): ZipEntry {
-  const nameEnd = at + 46 + directory.readUInt16LE(at + 28);
-  let zip64 = nameEnd;
-  const nextField = (place: number): number => {
-    const value = directory.readUInt32LE(at + place);
-    if (value !== IN_ZIP64_FIELD) return value;
-    const field = zip64;
-    zip64 += 8;
-    return Number(directory.readBigUInt64LE(field + 4));
-  };
-  const extraEnd = nameEnd + directory.readUInt16LE(at + 30);
-  while (zip64 < extraEnd && directory.readUInt16LE(zip64) !== 1) zip64 += 4 + directory.readUInt16LE(zip64 + 2);
-  return {
-    name: directory.toString('utf8', at + 46, nameEnd),
-    encrypted: (directory.readUInt16LE(at + 8) & 1) === 1,
-    method: directory.readUInt16LE(at + 10),
-    checksum: directory.readUInt32LE(at + 16),
-    // A zip64 field lists whichever of these did not fit, in this order.
-    size: nextField(24),
-    packedSize: nextField(20),
-    offset: nextField(42),
-  };
+export function onlyFile(entries: ZipEntry[]): ZipEntry {
+  const files = entries.filter(({ name }) => !NO_DATA.test(name));
+  if (files[0] && files.length === 1) return files[0];
+  throw refusal([`The zip archive holds ${plural(files.length, 'file')}.`, ONE_BY_ONE]);
+}
+
+async function* unpack(zip: ZipFile, entry: Entry, reader: RangeReader): AsyncGenerator<Buffer> {
+  if (entry.isEncrypted()) throw refusal(['The zip archive is encrypted.', 'Pack it with no password.']);
+  if (!entry.canDecodeFileData()) {
+    const method = METHODS[entry.compressionMethod] ?? 'an unusual method';
+    throw refusal([
+      `The zip archive is packed with ${method}, which is not read.`,
+      'Drop the file unpacked, or gzip it.',
+    ]);
+  }
+  // yauzl checks sizes, but no checksum.
+  let checksum = 0;
+  try {
+    for await (const chunk of await zip.openReadStreamPromise(entry)) {
+      checksum = crc32(chunk, checksum);
+      yield chunk;
+    }
+  } catch (error) {
+    throw reader.blame(error);
+  }
+  if (checksum !== entry.crc32) throw damaged();
+}
+
+function damaged(): FileRefused {
+  return refusal(['The zip archive or workbook is damaged or cut short.', 'Upload it again.']);
+}
+
+async function tailOf(chunks: AsyncIterable<Uint8Array>): Promise<Buffer> {
+  const kept: Uint8Array[] = [];
+  let keptBytes = 0;
+  for await (const chunk of chunks) {
+    kept.push(chunk);
+    keptBytes += chunk.length;
+    while (keptBytes - (kept[0]?.length ?? 0) >= TAIL_BYTES) keptBytes -= kept.shift()?.length ?? 0;
+  }
+  return Buffer.concat(kept);
+}
+
+/** Ranges of a source that can only be read from its start. The one file of an archive is near that. */
+class RangeReader extends yauzl.RandomAccessReader {
+  /** Without the padding that some tools and transfers add, which yauzl would refuse. */
+  readonly end: number;
+  readonly #source: Source;
+  readonly #tail: Buffer;
+  readonly #tailStart: number;
+  #sourceError: unknown;
+
+  constructor(source: Source, tail: Buffer) {
+    super();
+    this.#source = source;
+    this.#tail = tail;
+    this.#tailStart = source.size - tail.length;
+    const record = tail.lastIndexOf(END_OF_DIRECTORY, -END_RECORD_BYTES);
+    if (record < 0 || record + END_RECORD_BYTES > tail.length) throw damaged();
+    const commentBytes = tail.readUInt16LE(record + END_RECORD_BYTES - 2);
+    this.end = Math.min(source.size, this.#tailStart + record + END_RECORD_BYTES + commentBytes);
+  }
+
+  isBeforeTail(position: number): boolean {
+    return position < this.#tailStart;
+  }
+
+  /** What to throw for an error of yauzl's. A download that failed is no damage to the file, and may be retried. */
+  blame(error: unknown): unknown {
+    return this.#sourceError ?? (error instanceof FileRefused ? error : damaged());
+  }
+
+  override _readStreamForRange(start: number, end: number): Readable {
+    const chunks = this.isBeforeTail(start)
+      ? this.#fromSource(start, end)
+      : [this.#tail.subarray(start - this.#tailStart, end - this.#tailStart)];
+    return Readable.from(chunks, { objectMode: false });
+  }
+
+  async *#fromSource(start: number, end: number): AsyncGenerator<Uint8Array> {
+    let position = 0;
+    try {
+      for await (const chunk of this.#source.open()) {
+        if (position + chunk.length > start) yield chunk.subarray(Math.max(0, start - position), end - position);
+        position += chunk.length;
+        if (position >= end) return;
+      }
+    } catch (error) {
+      this.#sourceError = error;
+      throw error;
+    }
+  }
 }
