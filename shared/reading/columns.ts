@@ -1,5 +1,5 @@
 import { CORRECTION_REASONS, VERTICALS } from '../order/enums.ts';
-import { type Kind, kindSchema, sentKindSchema } from '../order/order.ts';
+import { type RunKind, runKindSchema, sentKindSchema } from '../order/order.ts';
 import { VERTICAL_PARAMETERS } from '../order/vertical-parameters.ts';
 import { folded, listed } from '../text/text.ts';
 import { readCorrectionReason, readStatus, readVertical } from './values/choices.ts';
@@ -14,17 +14,17 @@ import {
   readText,
   textId,
 } from './values/ids.ts';
-import { readDiscount, readMoney, readRefunded } from './values/numbers.ts';
+import { readDiscount, readMoney, readRefunded, readUnpaid } from './values/numbers.ts';
 import type { ValueReader } from './values/reader.ts';
 import { readCancelledTime, readStayTime, readTime } from './values/time.ts';
 
 export interface Column {
   name: string;
   aliases?: string[];
-  /** The kinds of file that use it. */
-  kinds: readonly Kind[];
+  /** The kinds of file that use it. `sync` also reads the columns of `orders`, for the sale that a row stands for. */
+  kinds: readonly RunKind[];
   /** The kinds of file that must have the column, with a value in each row. */
-  requiredIn?: readonly Kind[];
+  requiredIn?: readonly RunKind[];
   /** Columns of a group are gathered into one field of the order. */
   group?: 'items' | 'vertical' | 'custom' | 'ids';
   /** What its cells hold, where rules about whole rows depend on it. */
@@ -36,13 +36,15 @@ export interface Column {
   example?: string;
 }
 
-const ALL: readonly Kind[] = kindSchema.options;
-const SENT: readonly Kind[] = sentKindSchema.options;
-const REFUNDS: readonly Kind[] = ['refunds'];
-const NEW: readonly Kind[] = ['orders'];
-const SALES: readonly Kind[] = ['orders', 'restatements'];
-const CORRECTIONS: readonly Kind[] = ['restatements', 'cancellations', 'refunds'];
-const SALES_AND_REFUNDS: readonly Kind[] = [...SALES, 'refunds'];
+const ALL: readonly RunKind[] = runKindSchema.options;
+const SENT: readonly RunKind[] = sentKindSchema.options;
+const REFUNDS: readonly RunKind[] = ['refunds'];
+const TOTALS: readonly RunKind[] = ['refunds', 'sync'];
+const CHARGED: readonly RunKind[] = ['orders', ...TOTALS];
+const NEW: readonly RunKind[] = ['orders'];
+const SALES: readonly RunKind[] = ['orders', 'restatements'];
+const CORRECTIONS: readonly RunKind[] = ['restatements', 'cancellations', ...TOTALS];
+const SALES_AND_REFUNDS: readonly RunKind[] = [...SALES, 'refunds'];
 
 const NAMED = {
   companyId: {
@@ -78,7 +80,7 @@ const NAMED = {
   },
   eventTime: {
     aliases: ['eventDate'],
-    kinds: NEW,
+    kinds: [...NEW, 'sync'],
     requiredIn: NEW,
     holds: 'time',
     read: readTime,
@@ -120,7 +122,7 @@ const NAMED = {
     example: '0.00',
   },
   currency: {
-    kinds: SALES_AND_REFUNDS,
+    kinds: [...SALES, ...TOTALS],
     holds: 'choice',
     read: readCurrency,
     about: "An ISO 4217 code. If blank, the account's from the config; a new order needs one or the other.",
@@ -184,19 +186,34 @@ const NAMED = {
     example: '12.00',
   },
   refundedTotal: {
-    kinds: REFUNDS,
+    kinds: TOTALS,
     holds: 'money',
     read: readRefunded,
     about: 'In place of single refunds: all that has been paid back on the order so far.',
   },
   chargedTotal: {
-    kinds: REFUNDS,
+    kinds: CHARGED,
     holds: 'money',
     read: readMoney,
     about: 'What the customer paid, with tax and shipping. Give it when the refund includes those too.',
   },
+  chargedGoods: { kinds: CHARGED, holds: 'money', read: readMoney, about: 'The goods in that total, after discounts.' },
+  chargedShipping: { kinds: CHARGED, holds: 'money', read: readMoney, about: 'The shipping in it.' },
+  chargedTax: { kinds: CHARGED, holds: 'money', read: readMoney, about: 'All the tax in it.' },
+  unpaidTotal: {
+    kinds: CHARGED,
+    holds: 'money',
+    read: readUnpaid,
+    about: 'What is in that total and was never paid: the lines that an edit removed, with their tax.',
+  },
+  paymentId: {
+    kinds: TOTALS,
+    holds: 'text',
+    read: textId(256),
+    about: 'Your id for one of several payments. The rows of an order with different ids add up.',
+  },
   cancelledTime: {
-    kinds: REFUNDS,
+    kinds: TOTALS,
     holds: 'time',
     read: readCancelledTime,
     about: 'A time here cancels the whole order.',
@@ -266,20 +283,29 @@ export function findColumn(name: string): Column | undefined {
   return BY_NAME.get(folded(name));
 }
 
-export function requiredColumns(kind: Kind): string[] {
+export function isUsedIn(kind: RunKind, { kinds }: Column): boolean {
+  return kinds.includes(kind) || (kind === 'sync' && kinds.includes('orders'));
+}
+
+/** In `sync`, whether a column speaks of the sale alone. What went back is known without it. */
+export function isOfSale(name: string | undefined): boolean {
+  return name === 'eventTime' || (name !== undefined && findColumn(name)?.kinds.includes('sync') === false);
+}
+
+export function requiredColumns(kind: RunKind): string[] {
   return COLUMNS.filter(({ requiredIn }) => requiredIn?.includes(kind)).map(({ name }) => name);
 }
 
 /** The column that says when a row of this kind happened. */
-export function timeColumnOf(kind: Kind): 'eventTime' | 'updateTime' {
-  return kind === 'orders' ? 'eventTime' : 'updateTime';
+export function timeColumnOf(kind: RunKind): 'eventTime' | 'updateTime' {
+  return kind === 'orders' || kind === 'sync' ? 'eventTime' : 'updateTime';
 }
 
 /** What errors.csv adds to a row's own columns. They are passed over when that file is dropped again. */
 export const REPORT_COLUMNS: readonly string[] = ['cj_line', 'cj_outcome', 'cj_code', 'cj_message'];
 
 /** An empty last column, with which errors.csv states its kind when the other columns would not tell. */
-export function kindMarker(kind: Kind): string {
+export function kindMarker(kind: RunKind): string {
   return `cj_kind_${kind}`;
 }
 

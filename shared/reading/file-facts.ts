@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type Kind, runKindSchema } from '../order/order.ts';
+import { type RunKind, runKindSchema } from '../order/order.ts';
 import { problemSchema } from '../outcomes/problems.ts';
 import { type Feed, givenColumns } from './feeds/feed.ts';
 import { kindFromColumns } from './header/kind.ts';
@@ -42,7 +42,7 @@ export type FileFacts = z.infer<typeof fileFactsSchema>;
 
 export function columnFacts(
   layout: Layout,
-  kind: Kind,
+  kind: RunKind,
   feed: Feed | undefined,
 ): Pick<FileFacts, 'columns' | 'suppliedColumns' | 'allChannels' | 'columnsTellKind'> {
   if (!feed) return { columns: layout.own, columnsTellKind: kindFromColumns(layout) === kind };
@@ -50,7 +50,7 @@ export function columnFacts(
   return {
     // A feed's rows keep only these cells.
     columns: layout.own.map((own, index) => ({ ...own, index })),
-    suppliedColumns: [...givenColumns(feed)].filter((name) => !mapped.includes(name)),
+    suppliedColumns: [...givenColumns(feed)].filter((name) => !mapped.includes(name) && layout.columns.has(name)),
     allChannels: feed.allChannels,
     columnsTellKind: false,
   };

@@ -2,7 +2,7 @@ import type { Kind } from '../order/order.ts';
 import { FileRefused } from '../outcomes/problems.ts';
 import { quoted } from '../text/text.ts';
 import { type Dialect, firstStated } from './dialect.ts';
-import { type Feed, resolveFeed } from './feeds/feed.ts';
+import { type Feed, resolveFeed, withoutIdleColumns } from './feeds/feed.ts';
 import type { StatedKind } from './header/kind.ts';
 import { feedNamed, kindNamed, parseInboxKey } from './inbox-key.ts';
 import type { Partner, ReadingConfig } from './settings.ts';
@@ -10,7 +10,8 @@ import type { Partner, ReadingConfig } from './settings.ts';
 export interface PlacementOptions {
   /** The file's key in the inbox, which may name a partner, a feed and a kind. */
   key: string;
-  config: ReadingConfig;
+  config: ReadingConfig & { maxTakenOff?: number };
+  everyOrder?: boolean;
   /** These name the file's kind and its feed, in place of its folders. */
   kind?: Kind;
   feed?: string;
@@ -26,12 +27,19 @@ export interface Placement {
 }
 
 export function placementOf(options: PlacementOptions): Placement {
-  const { config } = options;
+  const { config, everyOrder = false } = options;
   const { partnerName, folders, fileName } = parseInboxKey(options.key);
   const partner = partnerNamed(config, partnerName);
   const feedAt = folders.findLastIndex((folder) => feedNamed(config.feeds, folder));
   const feedName = options.feed ?? folders[feedAt] ?? partner?.feed;
-  const feed = feedName === undefined ? undefined : requireFeed(config, feedName);
+  const feed = feedName === undefined ? undefined : withoutIdleColumns(requireFeed(config, feedName), everyOrder);
+  // The config may have only the limit of the partner whose feed this is.
+  if (feed?.kind === 'sync' && !everyOrder && (partner?.maxTakenOff ?? config.maxTakenOff) === undefined) {
+    throw new FileRefused('not-permitted', [
+      `The feed ${feed.name} needs a limit on what one file may take off, and this sender has none.`,
+      'Have "maxTakenOff" set in the config.',
+    ]);
+  }
 
   // Only a folder inside a feed's own can contradict it.
   const kindFolders = options.feed === undefined ? folders.slice(feedAt + 1) : [];

@@ -1,7 +1,7 @@
 import type { Source } from '../csv/bytes.ts';
 import { type Encoding, NotUtf8, surveyEncoding } from '../csv/encoding.ts';
 import { type Table, withTable } from '../csv/table.ts';
-import type { Kind } from '../order/order.ts';
+import type { RunKind } from '../order/order.ts';
 import type { ProblemCode } from '../outcomes/problem-codes.ts';
 import { FileRefused, type Problem } from '../outcomes/problems.ts';
 import { assumptions } from './assumptions.ts';
@@ -14,19 +14,20 @@ import type { HeaderReader, Layout } from './header/layout.ts';
 import { plainHeader } from './header/plain-header.ts';
 import { type Placement, type PlacementOptions, placementOf } from './placement.ts';
 import { Remarks } from './remarks.ts';
+import { Findings } from './repeats/findings.ts';
 import { DataRows } from './rows/data-rows.ts';
 import type { ReadRow } from './rows/row.ts';
 import type { RowShape } from './rows/row-shape.ts';
-import { Findings, planRules, type RulesOptions } from './rules.ts';
+import { planRules, type RulesOptions } from './rules.ts';
 import { refuseBeyondMaxRows, sizeGuard } from './size-guard.ts';
 
-export interface ReadOptions extends PlacementOptions, RulesOptions {
+export interface ReadOptions extends PlacementOptions, Omit<RulesOptions, 'config'> {
   onProgress?(share: number, rows: number): void;
 }
 
 /** Takes the rows of one reading, in order. The next rows are not read until it is done. */
 export interface RowSink {
-  add(rows: ReadRow[], kind: Kind): void | Promise<void>;
+  add(rows: ReadRow[], kind: RunKind): void | Promise<void>;
 }
 
 /** The refusals that a shop's own export meets outside a feed. */
@@ -161,7 +162,12 @@ class FileReader {
     return {
       refused: false,
       kind,
-      problems: [...assumptions(table.encoding, conventions), ...remarks.problems(data.totals?.line), ...ignored],
+      problems: [
+        ...assumptions(table.encoding, conventions),
+        ...remarks.problems(data.totals?.line),
+        ...rules.rows.warnings(),
+        ...ignored,
+      ],
       reading,
       account: account?.enterpriseId
         ? { enterpriseId: account.enterpriseId, companyId: account.companyId, currency: account.configured?.currency }

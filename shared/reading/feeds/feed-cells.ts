@@ -4,7 +4,7 @@ import { standsForBlank } from '../values/blanks.ts';
 import { isClickId } from '../values/ids.ts';
 import { parseWrittenTime } from '../values/time-syntax.ts';
 import { extractor } from './extract.ts';
-import type { Feed } from './feed.ts';
+import { decidingHeaders, type Feed } from './feed.ts';
 import { indexOfHeader } from './feed-header.ts';
 import { TIME_OF_DAY } from './feed-schema.ts';
 
@@ -32,7 +32,7 @@ export function planFeedCells(feed: Feed, layout: Layout): FeedCells {
     return column ? planText(feed, layout, column) : () => '';
   };
   const workedOut = placed
-    .filter(({ index, source }) => index !== source)
+    .filter(({ index, source }, at) => index !== source && placed.findIndex((each) => each.index === index) === at)
     .map(({ index, column }) => ({ index, text: textOf(column.name) }));
   const ofItems = placed.filter(({ column }) => column.group === 'items').map(({ source }) => source);
   const ofOrder = layout.own.map(({ index }) => index).filter((index) => !ofItems.includes(index));
@@ -88,9 +88,9 @@ function planExtracted(feed: Feed, layout: Layout, { column }: PlacedColumn): Te
 }
 
 function planKept(feed: Feed, layout: Layout, { index, name }: Layout['own'][number]): TextOf {
-  const isHere = (header: string | undefined): boolean => !!header && indexOfHeader(layout, header) === index;
+  const isHere = (header: string): boolean => indexOfHeader(layout, header) === index;
   const finders = [...feed.extract.values()].filter(({ from }) => isHere(from)).map(({ key }) => extractor(key));
-  const isReadWhole = name !== undefined || [feed.groupBy, ...feed.only.keys(), ...feed.except.keys()].some(isHere);
+  const isReadWhole = name !== undefined || decidingHeaders(feed).some(isHere);
   if (isReadWhole) return (cells) => cells[index] ?? '';
   return (cells) => finders.flatMap((find) => find(cells[index] ?? '')?.pair ?? []).join('\n');
 }

@@ -4,13 +4,14 @@ import { folded, listed, quoted } from '../../text/text.ts';
 import { findColumn, timeColumnOf } from '../columns.ts';
 import { emptyLayout, type HeaderReader, type Layout } from '../header/layout.ts';
 import { zoneInHeader } from '../header/zones.ts';
-import { type Feed, givenColumns, usedHeaders } from './feed.ts';
+import { type Feed, givenColumns, takesGoodsForAmount, usedHeaders } from './feed.ts';
 import { TIME_OF_DAY } from './feed-schema.ts';
 
 /** Reads the header of a feed's file. Its messages quote nothing of the file, which may start with customers' data. */
 export function feedHeader(feed: Feed): HeaderReader {
   const used = usedHeaders(feed);
-  const wanted = [...new Set(used.map(folded))];
+  const required = used.filter((header) => !feed.optional.includes(header));
+  const wanted = [...new Set(required.map(folded))];
   const missing = (headers: string[], where: string): FileRefused =>
     new FileRefused(
       'missing-column',
@@ -26,15 +27,15 @@ export function feedHeader(feed: Feed): HeaderReader {
       return points === wanted.length && cells.length > 1 ? Infinity : points;
     },
 
-    failure: () => missing(used, `none of the first ${HEADER_LINES} lines has`),
+    failure: () => missing(required, `none of the first ${HEADER_LINES} lines has`),
 
     layout(headers) {
       const layout = emptyLayout(headers);
-      const absent = used.filter((header) => placesOf(header, headers).length === 0);
+      const absent = required.filter((header) => placesOf(header, headers).length === 0);
       if (absent.length > 0) throw missing(absent, "the file's header lacks");
       for (const header of used) {
         const index = onlyPlaceOf(header, headers);
-        if (layout.own.some((own) => own.index === index)) continue;
+        if (index < 0 || layout.own.some((own) => own.index === index)) continue;
         layout.own.push({ index, header: headers[index] ?? '', name: feed.columns.get(header) });
       }
       layout.own.sort((a, b) => a.index - b.index);
@@ -44,7 +45,7 @@ export function feedHeader(feed: Feed): HeaderReader {
   };
 }
 
-/** Where a header that the feed uses stands in the file. */
+/** Where a header that the feed uses stands in the file, or -1 for an optional one that it lacks. */
 export function indexOfHeader({ own }: Layout, header: string): number {
   const headers = own.map((each) => each.header);
   return own[onlyPlaceOf(header, headers)]?.index ?? -1;
@@ -74,15 +75,19 @@ function placeColumns(layout: Layout, feed: Feed, firstSpare: number): void {
     const column = findColumn(name);
     if (!column) continue;
     const own = layout.own.find((each) => each.name === name);
+    const from = feed.extract.get(name)?.from;
+    if (!own && !feed.values.has(name) && (from === undefined || indexOfHeader(layout, from) < 0)) continue;
     const joined = name === timeColumnOf(feed.kind) ? timeOfDay : undefined;
     const isAsWritten = ![feed.values, feed.extract, feed.stripPrefix].some((each) => each.has(name)) && !joined;
     const zone = zoneInHeader(own?.header ?? '') ?? zoneInHeader(joined?.header ?? '');
     layout.columns.set(name, {
       index: own && isAsWritten ? own.index : firstSpare + at,
       source: own?.index,
-      header: own?.header ?? feed.extract.get(name)?.from ?? `${name} in the feed's values`,
+      header: own?.header ?? from ?? `${name} in the feed's values`,
       column,
       zone: zone?.zone,
     });
   }
+  const [goods, amount] = [layout.columns.get('chargedGoods'), findColumn('amount')];
+  if (goods && amount && takesGoodsForAmount(feed)) layout.columns.set(amount.name, { ...goods, column: amount });
 }

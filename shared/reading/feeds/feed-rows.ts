@@ -1,5 +1,5 @@
 import type { CsvRecord } from '../../csv/record-cutter.ts';
-import { type Cause, isError, rowProblem } from '../../outcomes/problems.ts';
+import { type Cause, isError, type Problem, rowProblem } from '../../outcomes/problems.ts';
 import { quoted } from '../../text/text.ts';
 import { cellIndexOf } from '../header/layout.ts';
 import type { Comebacks } from '../repeats/comebacks.ts';
@@ -9,7 +9,7 @@ import { CellProblem, UNRESOLVED } from '../values/reader.ts';
 import type { Feed } from './feed.ts';
 import { type FeedCells, planFeedCells } from './feed-cells.ts';
 import { indexOfHeader } from './feed-header.ts';
-import { planFilter, type RowFilter } from './filters.ts';
+import { Filters } from './filters.ts';
 import { type Group, Grouper, type Stray } from './grouping.ts';
 
 const NOT_REFERRED: Cause = { code: 'not-a-cj-order', message: 'the order has no click id, so CJ did not refer it.' };
@@ -20,7 +20,7 @@ export class FeedRows implements RowReader {
   readonly #rules: RowRules;
   readonly #comebacks: Comebacks;
   readonly #cells: FeedCells;
-  readonly #filter: RowFilter;
+  readonly #filters: Filters;
   readonly #grouper: Grouper;
   readonly #keyAt: number | undefined;
   /** The columns on which the rows of an order must agree. */
@@ -37,7 +37,7 @@ export class FeedRows implements RowReader {
     this.#rules = rules;
     this.#comebacks = comebacks;
     this.#cells = planFeedCells(feed, layout);
-    this.#filter = planFilter(feed, layout, this.#cells.ofOrder);
+    this.#filters = new Filters(feed, layout, this.#cells.ofOrder);
     this.#keyAt = feed.groupBy === undefined ? undefined : indexOfHeader(layout, feed.groupBy);
     this.#grouper = new Grouper(this.#keyAt, (group) => this.#take(group));
     this.#orderFields = [...layout.columns.values()]
@@ -69,10 +69,14 @@ export class FeedRows implements RowReader {
     return this.#rows;
   }
 
+  warnings(): Problem[] {
+    return this.#filters.warnings();
+  }
+
   #take(group: Group): void {
     const { records, strays } = group;
     const first = records[0]?.cells ?? [];
-    const leftOut = records.map(({ cells }) => this.#filter(cells, first));
+    const leftOut = records.map(({ cells }) => this.#filters.whyLeftOut(cells, first));
     const kept = records.filter((_, at) => !leftOut[at]);
     const isWanted = kept.length > 0 && this.#isReferred(records);
     const hold = this.#whyHeld(group, isWanted);
@@ -84,7 +88,12 @@ export class FeedRows implements RowReader {
       if (this.#mayLackGroupBy) this.#noteUnread(line, cells);
       const isHeld = hold && !isWanted;
       const cause = isHeld ? hold : (leftOut[at] ?? NOT_REFERRED);
-      rows.push(unreadRow(line, cause, isHeld ? this.#cells.kept(cells) : [], orderId));
+      const row = unreadRow(line, cause, isHeld ? this.#cells.kept(cells) : [], orderId);
+      if (rows.length === 0 && this.#rules.judge.standingOf) {
+        this.#cells.supply(cells);
+        row.standing = this.#rules.judge.standingOf(this.#marked(new RowDraft(line, cells), first));
+      }
+      rows.push(row);
     }
     for (const stray of strays) rows.push(this.#strayRow(stray, records.length > 0 ? group.key : undefined));
 
@@ -118,7 +127,7 @@ export class FeedRows implements RowReader {
     const drafts: RowDraft[] = [];
     for (const record of records) {
       const [head] = drafts;
-      const draft = new RowDraft(record.line, record.cells, head);
+      const draft = this.#marked(new RowDraft(record.line, record.cells, head), first);
       if (head || !this.#isAnotherOrder(draft.cells, first)) this.#cells.inherit(draft.cells, head?.cells ?? first);
       this.#cells.supply(draft.cells);
       if (head) this.#compare(draft, head);
@@ -139,6 +148,14 @@ export class FeedRows implements RowReader {
       each.problems.unshift(rowProblem(each.line, { code: 'conflicting-rows', message }));
     }
     return rows;
+  }
+
+  /** What any row of an order fits holds for the whole order. */
+  #marked(draft: RowDraft, first: string[]): RowDraft {
+    const order = draft.head ?? draft;
+    order.cancels ||= this.#filters.cancels(draft.cells, first);
+    order.isUnpaid ||= this.#filters.isUnpaid(draft.cells, first);
+    return draft;
   }
 
   /** A row that lacks its key, and has values of its own, must not take the id of a left-out order above it. */
@@ -175,6 +192,9 @@ export class FeedRows implements RowReader {
 
 function laterRow({ line, cells, problems }: RowDraft, head: ReadRow): ReadRow {
   const code = head.outcome === 'skipped' && head.problems[0]?.code;
-  if (code) problems.unshift(rowProblem(line, { code, message: `it belongs to line ${head.line}, which is skipped.` }));
-  return { ...head, line, cells, problems, cents: undefined, json: undefined, hints: undefined };
+  if (code) {
+    const problem = rowProblem(line, { code, message: `it belongs to line ${head.line}, which is skipped.` });
+    problems.unshift({ ...problem, severity: 'warning' });
+  }
+  return { ...head, line, cells, problems, cents: undefined, json: undefined, hints: undefined, standing: undefined };
 }

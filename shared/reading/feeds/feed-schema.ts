@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { kindSchema, sentKindSchema } from '../../order/order.ts';
+import { runKindSchema, sentKindSchema } from '../../order/order.ts';
 import { listed } from '../../text/text.ts';
 import { columnNameSchema, dialectShape } from '../dialect.ts';
 import { folderNameSchema, PARTNERS } from '../inbox-key.ts';
@@ -23,7 +23,7 @@ export const feedSchema = z.strictObject({
     (name) => !RESERVED.includes(name.toLowerCase()),
     `A feed cannot be named ${listed(RESERVED, 'or')}`,
   ),
-  kind: kindSchema,
+  kind: runKindSchema,
   preset: z.enum(['shopify']).optional(),
   columns: z.record(header, columnNameSchema.or(z.literal(TIME_OF_DAY)).nullable()).optional(),
   values: z.record(z.string(), z.string().trim().min(1).nullable()).optional(),
@@ -31,6 +31,9 @@ export const feedSchema = z.strictObject({
   stripPrefix: z.record(z.string(), z.string().min(1).nullable()).optional(),
   only: filterSchema,
   except: filterSchema,
+  cancelIf: filterSchema,
+  unpaidIf: filterSchema,
+  create: z.boolean().optional(),
   groupBy: header.nullable().optional(),
   amountIs: z.enum(['before-discount', 'after-discount']).optional(),
   allChannels: z.boolean().optional(),

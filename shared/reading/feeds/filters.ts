@@ -1,43 +1,110 @@
-import type { Cause } from '../../outcomes/problems.ts';
-import { printable } from '../../text/text.ts';
+import { tellsRefunds } from '../../order/order.ts';
+import { type Cause, fileProblem, type Problem } from '../../outcomes/problems.ts';
+import { listed, printable, quoted } from '../../text/text.ts';
 import type { Layout } from '../header/layout.ts';
 import { standsForBlank } from '../values/blanks.ts';
 import type { Feed } from './feed.ts';
 import { indexOfHeader } from './feed-header.ts';
 
-const ANYTHING = '*';
+const VALUES_SHOWN = 10;
 
-/** Why a feed leaves a row out, if it does. `first` is the first row of its order. */
-export type RowFilter = (cells: string[], first: string[]) => Cause | undefined;
+type Rule = 'only' | 'except' | 'cancelIf' | 'unpaidIf';
 
-export function planFilter(feed: Feed, layout: Layout, inherited: number[]): RowFilter {
-  const tests = (['only', 'except'] as const).flatMap((rule) =>
-    [...feed[rule]].map(([header, values]) => {
-      const index = indexOfHeader(layout, header);
-      const cause: Cause = {
-        code: 'left-out',
-        message: `the feed leaves this row out, by its rule "${rule}" for ${printable(header)}.`,
-      };
-      return {
-        index,
-        inherits: inherited.includes(index),
-        matches: matcher(values),
-        mustMatch: rule === 'only',
-        cause,
-      };
-    }),
-  );
-  return (cells, first) => {
-    for (const { index, inherits, matches, mustMatch, cause } of tests) {
-      if (matches(cells[index] || (inherits && first[index]) || '') !== mustMatch) return cause;
-    }
-    return undefined;
-  };
+/** One entry of a rule. */
+interface Test {
+  rule: Rule;
+  header: string;
+  /** `first` is the first row of the order, whose cells stand for the blanks of later ones. */
+  text(cells: string[], first: string[]): string;
+  matches(text: string): boolean;
+  cause: Cause;
+  /** What stood in the rows that it left out, while none had passed. */
+  seen: Set<string>;
 }
 
+/** Sorts a feed's rows by the rules that name values of the file. */
+export class Filters {
+  readonly #leaving: Test[];
+  readonly #cancelling: Test[];
+  readonly #unpaid: Test[];
+  /** With no `only`, a feed of cancellations would cancel every order that `cancelIf` does not name. */
+  readonly #mustCancel: boolean;
+  #anyPassed = false;
+
+  constructor(feed: Feed, layout: Layout, inherited: number[]) {
+    const testsOf = (rule: Rule): Test[] =>
+      [...feed[rule]].flatMap(([header, values]) => {
+        const index = indexOfHeader(layout, header);
+        if (index < 0) return [];
+        const inherits = inherited.includes(index);
+        const message = `the feed leaves this row out, by its rule "${rule}" for ${printable(header)}.`;
+        return {
+          rule,
+          header,
+          text: (cells, first) => cells[index] || (inherits && first[index]) || '',
+          matches: matcher(values),
+          cause: { code: 'left-out', message },
+          seen: new Set(),
+        };
+      });
+    this.#cancelling = testsOf('cancelIf');
+    this.#unpaid = testsOf('unpaidIf');
+    this.#leaving = [...testsOf('only'), ...testsOf('except'), ...(tellsRefunds(feed.kind) ? [] : this.#unpaid)];
+    this.#mustCancel = feed.kind === 'cancellations' && feed.only.size === 0;
+  }
+
+  /** Why the feed leaves a row out, if it does. */
+  whyLeftOut(cells: string[], first: string[]): Cause | undefined {
+    let failed = this.#mustCancel ? this.#cancelling[0] : undefined;
+    for (const test of this.#leaving) {
+      if (!failed && test.matches(test.text(cells, first)) !== (test.rule === 'only')) failed = test;
+    }
+    if (!failed || this.cancels(cells, first)) {
+      this.#anyPassed = true;
+      return undefined;
+    }
+    if (!this.#anyPassed && failed.seen.size <= VALUES_SHOWN) failed.seen.add(failed.text(cells, first));
+    return failed.cause;
+  }
+
+  cancels(cells: string[], first: string[]): boolean {
+    return fitsAny(this.#cancelling, cells, first);
+  }
+
+  isUnpaid(cells: string[], first: string[]): boolean {
+    return fitsAny(this.#unpaid, cells, first);
+  }
+
+  /** A misspelled value passes no row, and such a file would look like a quiet day. */
+  warnings(): Problem[] {
+    const used = [...this.#leaving, ...this.#cancelling].filter(({ seen }) => seen.size > 0);
+    if (this.#anyPassed || used.length === 0) return [];
+    const findings = used.map(({ rule, header, seen }) => {
+      const values = [...seen].map((text, at) => (at === VALUES_SHOWN ? 'more' : text ? quoted(text) : 'blanks'));
+      return `Under ${quoted(header)}, "${rule}" met ${listed(values, 'and')}.`;
+    });
+    const advice = 'If some rows should pass, correct the values in the feed.';
+    return [fileProblem('nothing-matched', [`The feed leaves out every row. ${findings.join(' ')}`, advice])];
+  }
+}
+
+function fitsAny(tests: Test[], cells: string[], first: string[]): boolean {
+  for (const { matches, text } of tests) if (matches(text(cells, first))) return true;
+  return false;
+}
+
+/** `STAFF*` matches a beginning, and so `*` matches anything but a blank. */
 function matcher(values: string[]): (text: string) => boolean {
   const inAnyCase = (text: string): string => text.normalize().trim().toLowerCase();
   const wanted = new Set(values.map((value) => (standsForBlank(value) ? '' : inAnyCase(value))));
-  if (wanted.has(ANYTHING)) return (text) => text !== '' || wanted.has('');
-  return (text) => wanted.has(text) || wanted.has(inAnyCase(text));
+  const starts = [...wanted].filter((value) => value.endsWith('*')).map((value) => value.slice(0, -1));
+  // A column of statuses mostly repeats itself.
+  let last = { text: '', matches: wanted.has('') };
+  return (text) => {
+    if (text === '') return wanted.has('');
+    if (text === last.text) return last.matches;
+    const plain = inAnyCase(text);
+    last = { text, matches: wanted.has(plain) || starts.some((start) => plain.startsWith(start)) };
+    return last.matches;
+  };
 }

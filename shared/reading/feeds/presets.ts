@@ -1,19 +1,63 @@
-import type { Kind } from '../../order/order.ts';
+import type { RunKind } from '../../order/order.ts';
 import type { FeedConfig } from './feed-schema.ts';
 
-export type PresetKeys = Omit<FeedConfig, 'name' | 'kind' | 'preset'>;
+export interface PresetKeys extends Omit<FeedConfig, 'name' | 'kind' | 'preset'> {
+  /** Headers that are read where a file has them. Older exports lack some, and so does an older errors.csv. */
+  optional?: string[];
+}
 
 export interface Preset {
   /** Headers by which its export is known. */
   signature: string[];
   /** What its user must still decide. */
   decisions: string[];
-  kinds: Partial<Record<Kind, PresetKeys>>;
+  kinds: Partial<Record<RunKind, PresetKeys>>;
+  /** In place of `kinds.sync`, for a feed that creates orders. */
+  creating: PresetKeys;
 }
+
+const STATUS = 'Financial Status';
+const LINE_STATUS = 'Lineitem fulfillment status';
+
+const ANY_ORDER = { groupBy: 'Name', allChannels: true };
+const VOIDED = { [STATUS]: ['voided'] };
+/** A tip is a line of its own, which Subtotal leaves out. */
+const TIP = { [LINE_STATUS]: ['not_eligible'] };
+const CLICK = { cjEvent: { from: 'Note Attributes', key: 'cjevent' } };
+
+const SALE = {
+  'Created at': 'eventTime',
+  Currency: 'currency',
+  'Discount Code': 'coupon',
+  // This includes each Lineitem discount, which is therefore not read.
+  'Discount Amount': 'discount',
+  'Lineitem sku': 'itemSku',
+  'Lineitem price': 'itemUnitPrice',
+  'Lineitem quantity': 'itemQuantity',
+};
+const CHARGED = {
+  Total: 'chargedTotal',
+  Shipping: 'chargedShipping',
+  Taxes: 'chargedTax',
+  'Outstanding Balance': 'unpaidTotal',
+};
+const REFUNDS = {
+  ...ANY_ORDER,
+  columns: {
+    ...CHARGED,
+    Subtotal: 'chargedGoods',
+    'Refunded Amount': 'refundedTotal',
+    'Cancelled at': 'cancelledTime',
+    Currency: 'currency',
+  },
+  cancelIf: VOIDED,
+  unpaidIf: { [STATUS]: ['pending', 'authorized', 'partially_paid', 'unpaid', 'due', 'overdue', 'expired'] },
+  optional: ['Subtotal', 'Shipping', 'Taxes', 'Outstanding Balance', STATUS],
+};
 
 export const PRESETS: Record<NonNullable<FeedConfig['preset']>, Preset> = {
   shopify: {
-    signature: ['Name', 'Financial Status', 'Lineitem quantity', 'Lineitem price'],
+    signature: ['Name', STATUS, 'Lineitem quantity', 'Lineitem price'],
     // No orderId is mapped: under the wrong one of the two, CJ would pay for every order twice.
     decisions: [
       'Find out whether CJ knows your orders by Name (#1001) or by Id (a long number): "cj-drop commissions" shows ' +
@@ -22,42 +66,36 @@ export const PRESETS: Record<NonNullable<FeedConfig['preset']>, Preset> = {
     ],
     kinds: {
       orders: {
-        columns: {
-          'Created at': 'eventTime',
-          Currency: 'currency',
-          Subtotal: 'amount',
-          'Discount Code': 'coupon',
-          // This includes each Lineitem discount, which is therefore not read.
-          'Discount Amount': 'discount',
-          'Lineitem sku': 'itemSku',
-          'Lineitem price': 'itemUnitPrice',
-          'Lineitem quantity': 'itemQuantity',
-        },
-        extract: { cjEvent: { from: 'Note Attributes', key: 'cjevent' } },
-        only: { 'Financial Status': ['paid', 'partially_refunded'] },
+        ...ANY_ORDER,
+        columns: { ...SALE, ...CHARGED, Subtotal: 'amount' },
+        extract: CLICK,
+        only: { [STATUS]: ['paid', 'partially_refunded'] },
         // A cancelled order can still be "paid".
-        except: { 'Cancelled at': ['*'] },
-        groupBy: 'Name',
+        except: { 'Cancelled at': ['*'], ...TIP },
         amountIs: 'after-discount',
-        allChannels: true,
+        optional: [...Object.keys(CHARGED), LINE_STATUS],
       },
       cancellations: {
+        ...ANY_ORDER,
         columns: { 'Cancelled at': 'updateTime' },
         only: { 'Cancelled at': ['*'] },
-        groupBy: 'Name',
-        allChannels: true,
+        cancelIf: VOIDED,
+        optional: [STATUS],
       },
-      refunds: {
-        // Refunded Amount is the total so far, with tax and shipping, so it counts as a share of Total.
-        columns: {
-          'Refunded Amount': 'refundedTotal',
-          Total: 'chargedTotal',
-          'Cancelled at': 'cancelledTime',
-          Currency: 'currency',
-        },
-        groupBy: 'Name',
-        allChannels: true,
+      refunds: REFUNDS,
+      sync: {
+        ...REFUNDS,
+        columns: { ...REFUNDS.columns, 'Created at': 'eventTime' },
+        extract: CLICK,
+        optional: [...REFUNDS.optional, 'Created at', CLICK.cjEvent.from],
       },
+    },
+    creating: {
+      ...REFUNDS,
+      columns: { ...REFUNDS.columns, ...SALE },
+      extract: CLICK,
+      except: TIP,
+      optional: ['Shipping', 'Taxes', 'Outstanding Balance', LINE_STATUS],
     },
   },
 };

@@ -1,6 +1,6 @@
 import type { Table } from '../../csv/table.ts';
 import type { Account } from '../../order/account.ts';
-import type { Kind } from '../../order/order.ts';
+import { type RunKind, tellsRefunds } from '../../order/order.ts';
 import { FileRefused } from '../../outcomes/problems.ts';
 import { listed } from '../../text/text.ts';
 import type { Placement } from '../placement.ts';
@@ -13,8 +13,14 @@ import type { Layout } from './layout.ts';
 export function kindOfFile(table: Table, layout: Layout, placement: Placement, accounts: Account[]): DecidedKind {
   const { feed, statedKind, fileName } = placement;
   const marked = layout.markedKind && { kind: layout.markedKind, by: 'Its cj_kind column' };
+  if (!feed && marked?.kind === 'sync') {
+    throw new FileRefused('kind-mismatch', [
+      'This is the errors.csv of an export, which only its sync feed can read.',
+      'Drop it where that export was dropped.',
+    ]);
+  }
   if (!feed) return decideKind(layout, statedKind ?? statedBySubscription(table, layout, accounts) ?? marked, fileName);
-  if (!marked || marked.kind === feed.kind) return feed;
+  if (!marked || marked.kind === feed.kind || [marked.kind, feed.kind].every(tellsRefunds)) return feed;
   throw new FileRefused(
     'kind-mismatch',
     `This is the errors.csv of a file of ${marked.kind}, and the feed ${feed.name} reads ${feed.kind}. Drop it ` +
@@ -33,8 +39,8 @@ function statedBySubscription(table: Table, layout: Layout, accounts: Account[])
   return undefined;
 }
 
-export function refuseForbiddenKind(partner: Partner | undefined, kind: Kind): void {
-  if (!partner?.kinds || partner.kinds.includes(kind)) return;
+export function refuseForbiddenKind(partner: Partner | undefined, kind: RunKind): void {
+  if (!partner?.kinds || partner.kinds.some((each) => each === kind)) return;
   throw new FileRefused(
     'not-permitted',
     `This file holds ${kind}, and ${partner.name} may send ${listed(partner.kinds, 'and') || 'nothing'}. ` +
@@ -43,7 +49,7 @@ export function refuseForbiddenKind(partner: Partner | undefined, kind: Kind): v
 }
 
 /** The first rows may not have shown the subscription that the valid ones turn out to have. */
-export function refuseOtherSubscription(accounts: Account[], subscriptionId: string | undefined, kind: Kind): void {
+export function refuseOtherSubscription(accounts: Account[], subscriptionId: string | undefined, kind: RunKind): void {
   const subscribed = kindOfSubscription(accounts, subscriptionId) ?? kind;
   if (subscribed === kind) return;
   throw new FileRefused(

@@ -1,5 +1,5 @@
 import { closest, distance } from 'fastest-levenshtein';
-import type { Kind } from '../../order/order.ts';
+import type { RunKind } from '../../order/order.ts';
 import { fileProblem, type Problem } from '../../outcomes/problems.ts';
 import { folded, quoted } from '../../text/text.ts';
 import { COLUMNS, findColumn } from '../columns.ts';
@@ -14,7 +14,7 @@ const WITHOUT: Record<string, string> = {
 const IN_FULL = 'Each order is cancelled in full, whatever this column says; partial refunds go in a file of refunds.';
 
 /** A warning for each column that a file of this kind does not send. */
-export function ignoredColumns(layout: Layout, kind: Kind): Problem[] {
+export function ignoredColumns(layout: Layout, kind: RunKind): Problem[] {
   const names = new Map(
     COLUMNS.filter(({ kinds }) => kinds.includes(kind)).flatMap(({ name, aliases = [] }) =>
       [name, ...aliases].map((spelling) => [folded(spelling), name] as const),

@@ -1,17 +1,17 @@
-import type { Kind } from '../../order/order.ts';
+import type { Kind, RunKind } from '../../order/order.ts';
 import { FileRefused } from '../../outcomes/problems.ts';
 import { listed, quoted } from '../../text/text.ts';
 import { requiredColumns } from '../columns.ts';
 import { columnOf, type Layout, requireColumns } from './layout.ts';
 
 export interface StatedKind {
-  kind: Kind;
+  kind: RunKind;
   /** Who says so, as the subject of a sentence. */
   by: string;
 }
 
 export interface DecidedKind {
-  kind: Kind;
+  kind: RunKind;
   /** Nothing but the lack of an amount says that the file cancels. */
   assumed?: boolean;
 }

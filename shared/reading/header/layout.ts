@@ -1,10 +1,10 @@
 import type { HeaderSearch } from '../../csv/header.ts';
-import { type Kind, kindSchema } from '../../order/order.ts';
+import { type RunKind, runKindSchema } from '../../order/order.ts';
 import { FileRefused } from '../../outcomes/problems.ts';
 import { folded, listed } from '../../text/text.ts';
 import { type Column, kindMarker, REPORT_COLUMNS } from '../columns.ts';
 
-const ADDED_BY_REPORTS = new Set([...REPORT_COLUMNS, ...kindSchema.options.map(kindMarker)].map(folded));
+const ADDED_BY_REPORTS = new Set([...REPORT_COLUMNS, ...runKindSchema.options.map(kindMarker)].map(folded));
 
 export interface PlacedColumn {
   /** Where its text stands in a row. What a feed works out is put after the file's own cells. */
@@ -27,7 +27,7 @@ export interface Layout {
   /** How many cells a row needs, up to the last named column. */
   width: number;
   isErrorsFile: boolean;
-  markedKind: Kind | undefined;
+  markedKind: RunKind | undefined;
 }
 
 export interface HeaderReader extends HeaderSearch {
@@ -41,7 +41,7 @@ export function emptyLayout(headers: string[]): Layout {
     own: [],
     width: headers.findLastIndex(Boolean) + 1,
     isErrorsFile: headers.some(isReportColumn),
-    markedKind: kindSchema.options.find((kind) => names.includes(folded(kindMarker(kind)))),
+    markedKind: runKindSchema.options.find((kind) => names.includes(folded(kindMarker(kind)))),
   };
 }
 

@@ -1,5 +1,5 @@
 import { digitsValue, formatCents, lineCents, toCents } from '../../order/cents.ts';
-import { type Item, type Kind, MAX_ITEMS } from '../../order/order.ts';
+import { type Item, MAX_ITEMS, type RunKind } from '../../order/order.ts';
 import { plural, quoted } from '../../text/text.ts';
 import { standsForBlank } from '../values/blanks.ts';
 import { PLAIN_MONEY, PLAIN_WHOLE_NUMBER, readDiscount, readQuantity, readUnitPrice } from '../values/numbers.ts';
@@ -68,7 +68,7 @@ export function planItems({ field, context, feed }: FilePlan): ItemsField {
   };
 }
 
-export function whyUnsendable(items: Item[], kind: Kind): string | undefined {
+export function whyUnsendable(items: Item[], kind: RunKind): string | undefined {
   if (items.length > MAX_ITEMS) return `there are ${items.length} items, and CJ takes ${MAX_ITEMS}`;
   const refused = items.find(({ sku }) => {
     const read = readSku(sku, kind);

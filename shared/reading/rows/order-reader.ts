@@ -63,7 +63,8 @@ export function planOrderReader(plan: FilePlan): OrderReader {
       actionTrackerId: trackerId,
       orderId: orderId.read(row) ?? '',
       eventTime: eventTime.read(row),
-      updateTime: updateTime.readDated(row, hints),
+      // A status or a coupon that cancels an order says nothing of when.
+      updateTime: row.cancels && !updateTime.text(row) ? context.now : updateTime.readDated(row, hints),
       cjEvent: cjEvent.read(row),
       adId: toNumber(adId.read(row)),
       promotionalPropertyId: toNumber(promotionalPropertyId.read(row)),

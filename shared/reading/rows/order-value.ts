@@ -1,6 +1,8 @@
-import { fitsItems, formatCents, orderCents, toCents } from '../../order/cents.ts';
+import { centsOrZero, fitsItems, formatCents, orderCents, toCents, valueCents } from '../../order/cents.ts';
 import type { Item, Order } from '../../order/order.ts';
+import { takesGoodsForAmount } from '../feeds/feed.ts';
 import { CellProblem } from '../values/reader.ts';
+import { planCharged, unpaidGoods } from './charged.ts';
 import type { FilePlan } from './file-plan.ts';
 import { planItems, whyUnsendable } from './items.ts';
 import type { RowDraft } from './row-draft.ts';
@@ -12,6 +14,9 @@ export function planOrderValue(plan: FilePlan): (row: RowDraft, order: Order, tr
   const amount = field('amount');
   const discount = field('discount');
   const items = planItems(plan);
+  const isAfterDiscount = feed !== undefined && (feed.amountIsAfterDiscount || takesGoodsForAmount(feed));
+  // The sale of a `sync` row stays whole: the rules take off it all that was not kept.
+  const charged = context.kind === 'orders' && feed?.kind !== 'sync' ? planCharged(plan) : undefined;
 
   function checkFit(row: RowDraft, stated: string, lines: Item[], off: string | undefined): void {
     const cents = toCents(stated);
@@ -35,12 +40,25 @@ export function planOrderValue(plan: FilePlan): (row: RowDraft, order: Order, tr
     items.field.report(row, new CellProblem('items-left-out', message));
   }
 
+  /** The export does not say which lines an edit removed, so only a tracker that needs items gets them all. */
+  function takeOff(row: RowDraft, order: Order, cents: number, keepsItems: boolean): void {
+    if (keepsItems) {
+      order.discount = formatCents(centsOrZero(order.discount) + cents);
+      return;
+    }
+    order.amount = formatCents(valueCents(order) - cents + centsOrZero(order.discount));
+    if (!order.items) return;
+    order.items = undefined;
+    const finding = `an edit removed some of its lines, so the order is sent with an amount of ${order.amount} and no items.`;
+    items.field.report(row, new CellProblem('items-left-out', finding));
+  }
+
   return (row, order, tracker) => {
     const mayLeaveOutItems = feed !== undefined && !tracker?.itemBased;
     order.amount = amount.read(row);
     order.discount = discount.read(row);
     order.items = items.read(row, mayLeaveOutItems);
-    if (feed?.amountIsAfterDiscount && order.amount && order.discount) {
+    if (isAfterDiscount && order.amount && order.discount) {
       order.amount = formatCents(toCents(order.amount) + toCents(order.discount));
     }
 
@@ -52,5 +70,10 @@ export function planOrderValue(plan: FilePlan): (row: RowDraft, order: Order, tr
       if (tracker?.itemBased) items.field.demand(row, 'this tracker pays by item');
       else if (!amount.text(row)) amount.demand(row, 'a row needs an amount or items');
     }
+
+    const unpaidTotal = charged?.readUnpaid(row);
+    if (!charged || !unpaidTotal || row.invalid) return;
+    const cents = unpaidGoods(valueCents(order), { ...charged.read(row), unpaidTotal });
+    takeOff(row, order, cents, tracker?.itemBased === true);
   };
 }

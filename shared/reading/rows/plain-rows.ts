@@ -15,5 +15,5 @@ export function plainRows({ shape, judge }: RowRules): RowReader {
     shape.inspect(record, draft);
     return judge.read(draft);
   }
-  return { read: (records) => records.map(readRow), end: () => [] };
+  return { read: (records) => records.map(readRow), end: () => [], warnings: () => [] };
 }

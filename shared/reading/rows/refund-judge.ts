@@ -1,127 +1,159 @@
 import { toCents } from '../../order/cents.ts';
 import type { RowHints } from '../../order/order.ts';
 import { MAX_REFUNDS, type Refund } from '../../order/refund.ts';
-import { type Cause, FileRefused } from '../../outcomes/problems.ts';
+import { type Cause, cause, FileRefused, isError, type Problem } from '../../outcomes/problems.ts';
 import { formatCount } from '../../text/text.ts';
-import type { RefundRepeats } from '../repeats/refund-repeats.ts';
-import { CellProblem } from '../values/reader.ts';
+import { isOfSale } from '../columns.ts';
+import type { Findings } from '../repeats/findings.ts';
+import type { RowAccount } from './accounts.ts';
 import type { FilePlan } from './file-plan.ts';
-import { planReturnedItems } from './returned-items.ts';
-import { draftedRow, type RowJudge, settle, unreadRow } from './row.ts';
+import { planRefundReader } from './refund-reader.ts';
+import { isCancellation, isSingleRefund, planRefunded, type Refunded, saysAnything } from './refunded.ts';
+import { draftedRow, type ReadRow, type RowJudge, type Standing, settle, unreadRow } from './row.ts';
 import type { RowDraft } from './row-draft.ts';
-import { planPermission, readStatusFor } from './tracker-rules.ts';
+import type { SaleReader } from './sale.ts';
 
-const NOTHING_REFUNDED: Cause = { code: 'left-out', message: 'nothing is refunded on this row.' };
+const NOTHING_REFUNDED = cause('left-out', 'nothing is refunded on this row.');
+const NOT_PAID = cause('left-out', 'the order is not paid yet, so it is left alone.');
+const NO_FAULTS: Problem[] = [];
 
-/** What a row says went back: a cancellation beats a total, and a total a single refund. */
-type Refunded = Pick<Refund, 'cancelledTime' | 'refundedTotal' | 'refundAmount' | 'items'> & { lacksSku?: boolean };
+export interface RefundOptions {
+  /** Whether an order has had a refunded total before. Its row then speaks even of a total of zero. */
+  wasRefunded?(orderId: string): boolean;
+  /** In `refunds` and `sync`, every order is read and gets a `standing`, even one with nothing to say. */
+  everyOrder?: boolean;
+}
 
-export function planRefundJudge(plan: FilePlan, repeats: RefundRepeats): RowJudge {
-  const { field, context, account, partner } = plan;
+/** Judges the rows of `refunds` and `sync`. Most say nothing, and then nothing else in them is judged. */
+export function planRefundJudge(
+  plan: FilePlan,
+  sale: SaleReader,
+  { refunds: repeats, siblings }: Findings,
+  { wasRefunded, everyOrder }: RefundOptions,
+): RowJudge {
+  const { field, context, account, feed } = plan;
   const orderId = field('orderId');
   const actionTrackerId = field('actionTrackerId');
-  const updateTime = field('updateTime');
   const refundId = field('refundId');
   const refundAmount = field('refundAmount');
   const refundedTotal = field('refundedTotal');
-  const chargedTotal = field('chargedTotal');
-  const cancelledTime = field('cancelledTime');
   const currency = field('currency');
-  const correctionReason = field('correctionReason');
-  const status = field('status');
-  const returned = planReturnedItems(plan);
-  const checkPermission = planPermission(actionTrackerId, partner);
+  const { read: readRefunded, returned } = planRefunded(plan);
+  const readRefund = planRefundReader(plan);
+  const isSync = context.kind === 'sync';
+  const hasPayments = field('paymentId').exists;
+  // A feed's groupBy has already brought the rows of an order together.
+  const hasSiblings = refundedTotal.exists && (feed?.groupBy === undefined || hasPayments);
+  const areRowsParts = hasSiblings && (hasPayments || field('chargedTotal').exists);
   let valid = 0;
 
-  function readRefunded(row: RowDraft): Refunded {
-    const [total, amount] = [refundedTotal, refundAmount].map((each) => aboveZero(each.read(row)));
-    const cancelled = cancelledTime.read(row);
-    if (cancelled || total) return { cancelledTime: cancelled, refundedTotal: total };
-    return { refundAmount: amount, ...returned.read(row, amount !== undefined) };
+  /** Beside single refunds, a blank total says nothing. Otherwise it is a total of zero. */
+  const isTotal = (row: RowDraft): boolean => refundedTotal.exists && (!refundId.exists || !!refundedTotal.text(row));
+
+  function speaksOfRefund(row: RowDraft, refunded: Refunded): boolean {
+    const speaks = saysAnything(refunded);
+    if (!isTotal(row) || isSingleRefund(refunded) || (row.isUnpaid && !speaks)) return speaks;
+    const id = orderId.text(row);
+    const itself = speaks || (id !== '' && wasRefunded?.(id) === true);
+    return hasSiblings && id !== '' ? siblings.anySpeaks(id, row.line, itself) : itself;
   }
 
-  function readCharged(row: RowDraft, { cancelledTime, items }: Refunded): string | undefined {
-    const charged = chargedTotal.read(row);
-    if (charged === undefined || aboveZero(charged) || cancelledTime || items) return aboveZero(charged);
-    const message = 'it is zero, so a refund can be no share of it. Give what the customer paid, or leave it blank.';
-    chargedTotal.report(row, new CellProblem('invalid-number', message));
-    return undefined;
+  /** An id with nothing beside it is a gap in a plain file. A shop's own list may hold exchanges, which pay nothing. */
+  function reportBlankRefund(row: RowDraft): boolean {
+    if (!refundId.text(row) || refundAmount.text(row) || refundedTotal.text(row) || returned.given(row)) return false;
+    const why = 'the row names a refund without saying what went back';
+    if (!feed) refundAmount.demand(row, why);
+    else refundAmount.warn(row, 'missing-value', [`${why}, so it is skipped.`, 'If money went back, fill it in.']);
+    return true;
   }
 
-  function readRefundId(row: RowDraft, { refundAmount, items }: Refunded): string | undefined {
-    if (!refundAmount && !items) return undefined;
-    const known = row.problems.length;
-    const id = refundId.read(row);
-    if (!id && row.problems.length === known) refundId.demand(row, 'without it a refund could be taken twice');
-    return id;
+  function quietRow(draft: RowDraft, isBlank: boolean): ReadRow {
+    const row = unreadRow(draft.line, draft.isUnpaid ? NOT_PAID : NOTHING_REFUNDED, [], orderId.text(draft));
+    if (isBlank) row.problems.push(...draft.problems);
+    return row;
+  }
+
+  /** A bad sale stops only a row that has nothing else to say. */
+  function addSale(draft: RowDraft, rowAccount: RowAccount, refund: Refund, known: Problem[], alone: boolean): void {
+    const read = sale.read(draft, rowAccount, known);
+    if (!Array.isArray(read)) refund.sale = read;
+    else for (const fault of read) draft.restore(alone ? fault : { ...fault, severity: 'warning' });
+  }
+
+  function whyHeld(id: string, line: number): Cause | undefined {
+    const other = areRowsParts ? siblings.invalidLine(id, line) : undefined;
+    if (other === undefined) return undefined;
+    const finding = `line ${other} has a problem, and may be another payment of this order, so none of its rows is taken.`;
+    return cause('conflicting-rows', finding, 'Mend that line.');
   }
 
   function countValid(): void {
     valid += 1;
-    if (valid <= MAX_REFUNDS) return;
-    throw new FileRefused(
-      'too-large',
-      `The file has more than ${formatCount(MAX_REFUNDS)} refunds, which is more than one run can work out. Split it ` +
-        'into smaller files, and keep the rows of an order together.',
+    if (valid <= MAX_REFUNDS || everyOrder) return;
+    throw new FileRefused('too-large', [
+      `The file has more than ${formatCount(MAX_REFUNDS)} refunds, which is more than one run can work out.`,
+      'Split it into smaller files, and keep the rows of an order together.',
+    ]);
+  }
+
+  function standingOf(draft: RowDraft, speaks = false): Standing {
+    return { speaks, isPaid: !draft.isUnpaid, ...sale.standing(draft) };
+  }
+
+  function read(draft: RowDraft): ReadRow {
+    context.line = draft.line;
+    const saleFaults =
+      isSync && draft.invalid ? draft.withdraw((each) => isError(each) && isOfSale(each.column)) : NO_FAULTS;
+    const ahead = draft.aside();
+    const rowAccount = account.read(ahead);
+    const stated = currency.read(ahead);
+    context.currency = currency.text(draft) ? stated : rowAccount.configured?.currency;
+    const refunded = readRefunded(draft);
+    const refunds = speaksOfRefund(draft, refunded);
+    const sells = feed?.create === true && !draft.isUnpaid && !isCancellation(refunded) && sale.hasClickId(draft);
+    const isBlank = !refunds && !draft.invalid && !draft.isUnpaid && reportBlankRefund(draft);
+    if (!refunds && !sells && !draft.invalid && !everyOrder) return quietRow(draft, isBlank);
+    for (const problem of ahead.problems) draft.add(problem);
+
+    const hints: RowHints = {};
+    const refund = readRefund(draft, rowAccount, refunded, hints);
+    refund.currency = stated;
+    if (!isSingleRefund(refunded) && (isSync || isTotal(draft) || !isCancellation(refunded))) {
+      refund.refundedTotal ??= '0.00';
+    }
+    const money = refunded.refundedTotal ?? refunded.refundAmount;
+    const id = refund.orderId || orderId.text(draft);
+    if (draft.invalid) noteUnread(draft, refund.orderId, refund.refundId, returned.given(draft));
+    else if (sells) addSale(draft, rowAccount, refund, saleFaults, !refunds);
+    if (isSync) refund.eventTime = refund.sale?.eventTime ?? sale.eventTime(draft);
+
+    const row = draftedRow(
+      draft,
+      id,
+      actionTrackerId.text(draft),
+      context.currency,
+      money ? toCents(money) : undefined,
     );
+    if (everyOrder) row.standing = standingOf(draft, refunds || sells);
+    if (draft.invalid) return row;
+    account.agree(rowAccount, draft.line);
+    if (hints.dayEnd) row.hints = hints;
+    const isPart = (refunds || sells) && !isSingleRefund(refunded);
+    const repeat =
+      repeats.judge(draft.line, refund, refunded.lacksSku === true) ??
+      (isPart ? whyHeld(orderId.text(draft), draft.line) : undefined);
+    if (!repeat) countValid();
+    return settle(row, JSON.stringify(refund), repeat);
+  }
+
+  function noteUnread(draft: RowDraft, id: string, refund: string | undefined, hasItems: boolean): void {
+    repeats.noteInvalid(draft.line, id, refund ?? refundId.text(draft), hasItems);
+    if (areRowsParts && orderId.text(draft)) siblings.noteInvalid(orderId.text(draft), draft.line);
   }
 
   return {
-    read(draft) {
-      context.line = draft.line;
-      // Most rows of an export refund nothing, and then nothing else in them is judged.
-      const ahead = draft.aside();
-      const rowAccount = account.read(ahead);
-      const stated = currency.read(ahead);
-      context.currency = currency.text(draft) ? stated : rowAccount.configured?.currency;
-      const { lacksSku = false, ...refunded } = readRefunded(draft);
-      if (!draft.invalid && !Object.values(refunded).some(Boolean)) {
-        return unreadRow(draft.line, NOTHING_REFUNDED, [], orderId.text(draft));
-      }
-      for (const problem of ahead.problems) draft.add(problem);
-
-      const hints: RowHints = {};
-      const trackerId = Number(actionTrackerId.read(draft) ?? -1);
-      checkPermission(draft, trackerId);
-      const tracker = rowAccount.configured?.actionTrackers[trackerId];
-      const refund: Refund = {
-        enterpriseId: rowAccount.enterpriseId ?? '',
-        actionTrackerId: trackerId < 0 ? undefined : trackerId,
-        orderId: orderId.read(draft) ?? '',
-        updateTime: updateTime.readDated(draft, hints),
-        refundId: readRefundId(draft, refunded),
-        ...refunded,
-        chargedTotal: readCharged(draft, refunded),
-        currency: stated,
-        correctionReason: correctionReason.read(draft),
-        status: refunded.cancelledTime ? undefined : readStatusFor(draft, status, tracker, false),
-      };
-      const money = refund.refundedTotal ?? refund.refundAmount;
-      const id = refund.orderId || orderId.text(draft);
-      const row = draftedRow(
-        draft,
-        id,
-        actionTrackerId.text(draft),
-        context.currency,
-        money ? toCents(money) : undefined,
-      );
-      if (draft.invalid) {
-        repeats.noteInvalid(draft.line, refund.orderId, refund.refundId ?? refundId.text(draft), returned.given(draft));
-        return row;
-      }
-      account.agree(rowAccount, draft.line);
-      if (hints.dayEnd) row.hints = hints;
-      const repeat = repeats.judge(draft.line, refund, lacksSku);
-      if (!repeat) countValid();
-      return settle(row, JSON.stringify(refund), repeat);
-    },
-
-    noteUnread(draft) {
-      repeats.noteInvalid(draft.line, orderId.text(draft), refundId.text(draft), returned.exist);
-    },
+    read,
+    noteUnread: (draft) => noteUnread(draft, orderId.text(draft), undefined, returned.exist),
+    standingOf: everyOrder ? standingOf : undefined,
   };
-}
-
-function aboveZero(money: string | undefined): string | undefined {
-  return money !== undefined && toCents(money) > 0 ? money : undefined;
 }

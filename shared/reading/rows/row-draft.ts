@@ -1,5 +1,5 @@
 import type { RowHints } from '../../order/order.ts';
-import { type Problem, severityOf } from '../../outcomes/problems.ts';
+import { isError, type Problem, severityOf } from '../../outcomes/problems.ts';
 import { printable, shorten } from '../../text/text.ts';
 import type { Column, ColumnName } from '../columns.ts';
 import type { Layout, PlacedColumn } from '../header/layout.ts';
@@ -16,6 +16,9 @@ export class RowDraft {
   invalid = false;
   /** The other rows of its order, each with an item. */
   later = NO_ROWS;
+  /** Its order fits the feed's `cancelIf`, or its `unpaidIf`. */
+  cancels = false;
+  isUnpaid = false;
 
   constructor(
     readonly line: number,
@@ -31,9 +34,23 @@ export class RowDraft {
 
   add(problem: Problem): void {
     this.problems.push(problem);
-    if (problem.severity !== 'error') return;
+    if (!isError(problem)) return;
     this.invalid = true;
     if (this.head) this.head.invalid = true;
+  }
+
+  /** Takes problems out of all the rows of its order. */
+  withdraw(test: (problem: Problem) => boolean): Problem[] {
+    const rows = [this, ...this.later];
+    const all = rows.flatMap(({ problems }) => problems.splice(0));
+    for (const row of rows) row.invalid = false;
+    for (const problem of all) if (!test(problem)) this.restore(problem);
+    return all.filter(test);
+  }
+
+  /** Gives a problem back to the row of its line. */
+  restore(problem: Problem): void {
+    (this.later.find(({ line }) => line === problem.line) ?? this).add(problem);
   }
 }
 
@@ -107,6 +124,11 @@ export class Field {
       ? `the cell is blank, and ${why}. Fill it in.`
       : `the file has no such column, and ${why}. Add it.`;
     this.report(row, new CellProblem('missing-value', message));
+  }
+
+  /** Reports a flaw that stops nothing, whatever its code means elsewhere. */
+  warn(row: RowDraft, code: Problem['code'], [finding, advice]: [string, string]): void {
+    this.report(row, new CellProblem(code, `${finding} ${advice}`, { value: '' }));
   }
 
   /** Changes what errors.csv will hold. */

@@ -35,12 +35,27 @@ export interface ReadRow extends Row {
   json: string | undefined;
   /** For corrections. */
   hints?: RowHints;
+  /** Under `everyOrder`, for the first row of each order, whatever its outcome. */
+  standing?: Standing;
+}
+
+/** What an export shows of an order beyond its `Refund`. A value that cannot be read is absent. */
+export interface Standing {
+  /** The pipeline would hand this row to the rules. Other rows are valid only because every order was asked for. */
+  speaks: boolean;
+  eventTime: string | undefined;
+  hasClickId: boolean;
+  isPaid: boolean;
+  /** Its chargedGoods, or else its amount less its discount. */
+  goods: string | undefined;
 }
 
 /** Turns a file's records into rows. Some may be given only later, once their order is whole. */
 export interface RowReader {
   read(records: CsvRecord[]): ReadRow[];
   end(): ReadRow[];
+  /** About the whole file, once it has ended. */
+  warnings(): Problem[];
 }
 
 /** Applies the rules of one kind of file. A bad row is returned like any other. */
@@ -48,6 +63,8 @@ export interface RowJudge {
   read(draft: RowDraft): ReadRow;
   /** Hears of a row that cannot be read. Its first cells may still name an order that other rows hold part of. */
   noteUnread(draft: RowDraft): void;
+  /** Under `everyOrder`, for an order that its feed leaves out. */
+  standingOf?(draft: RowDraft): Standing;
 }
 
 export interface RowRules {

@@ -1,5 +1,5 @@
 import Big from 'big.js';
-import { digitsValue, formatAmount, hasTwoDecimals } from '../../order/cents.ts';
+import { digitsValue, formatAmount, hasTwoDecimals, toCents } from '../../order/cents.ts';
 import { quoted } from '../../text/text.ts';
 import type { Assumption } from '../conventions.ts';
 import { isSignOf, isWrittenWithPoint } from './currency.ts';
@@ -8,6 +8,7 @@ import { CellProblem, narrowed, unresolved, type ValueContext } from './reader.t
 /** CJ's whole numbers have 32 bits. */
 export const MAX_WHOLE_NUMBER = 2 ** 31 - 1;
 const MAX_CHARS = 64;
+const STRAY_CENTS = 5;
 
 /** Patterns for the forms in which numbers are sent. Most cells have them already. */
 export const PLAIN_MONEY = '(?:0|[1-9]\\d{0,12})\\.\\d\\d';
@@ -44,6 +45,14 @@ export function readRefunded(text: string, context: ValueContext): string | Cell
   return eitherSign(text, readMoney(withoutMinus(text), context), context.conventions.negativeAmounts);
 }
 
+/** A shop's balance is below zero when it owes the customer, and rounding leaves a few cents either way. */
+export function readUnpaid(text: string, context: ValueContext): string | undefined | CellProblem {
+  if (text === '0.00') return undefined;
+  const unpaid = readMoney(withoutMinus(text), context);
+  if (unpaid instanceof CellProblem) return unpaid;
+  return toCents(unpaid) <= STRAY_CENTS || MINUS.test(narrowed(text)) ? undefined : unpaid;
+}
+
 export function readReturnedQuantity(text: string, context: ValueContext): number | CellProblem {
   return eitherSign(text, readQuantity(withoutMinus(text), context), context.conventions.negativeQuantities);
 }
@@ -56,7 +65,7 @@ export function isWholeMoney(text: string, { conventions, decimalMark }: ValueCo
 }
 
 function withoutMinus(text: string): string {
-  if (text.length > MAX_CHARS || !/\d/.test(text)) return text;
+  if (IS_PLAIN_MONEY.test(text) || text.length > MAX_CHARS || !/\d/.test(text)) return text;
   return narrowed(text).replace(/^\D+|\D+$/g, (edge) => edge.replace(/[-−–()]/g, '').trim());
 }
 

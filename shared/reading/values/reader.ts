@@ -1,4 +1,4 @@
-import type { Kind } from '../../order/order.ts';
+import type { RunKind } from '../../order/order.ts';
 import type { ProblemCode } from '../../outcomes/problem-codes.ts';
 import { toInstant } from '../../time/time.ts';
 import type { Conventions, DateOrder } from '../conventions.ts';
@@ -21,7 +21,7 @@ export class CellProblem {
 
 /** What a value's meaning can depend on, apart from its text. */
 export interface ValueContext {
-  kind: Kind;
+  kind: RunKind;
   /** The present, as an ISO time in UTC. */
   now: string;
   clockNamed(name: string): LocalClock | undefined;
@@ -38,7 +38,7 @@ export interface ValueContext {
 }
 
 export function valueContext(
-  kind: Kind,
+  kind: RunKind,
   now: number,
   { dateOrder, decimalMark }: { dateOrder?: DateOrder; decimalMark?: string },
   separator: string,

@@ -1,4 +1,4 @@
-import type { Kind } from '../../order/order.ts';
+import type { RunKind } from '../../order/order.ts';
 import { quoted } from '../../text/text.ts';
 import { spreadsheetError, standsForBlank } from './blanks.ts';
 import { mangledOrFloat } from './ids.ts';
@@ -9,7 +9,7 @@ const IS_PLAIN = new RegExp(`^${PLAIN_SKU}$`);
 /** CJ's item lists forbid only these, and its shop plugins send other SKUs as they are. */
 const MAY_BE_AT_CJ = /^[^\s&=;?><\p{Cc}]{1,100}$/u;
 
-export function readSku(text: string, kind: Kind): string | CellProblem {
+export function readSku(text: string, kind: RunKind): string | CellProblem {
   const isBlank = text === '' || standsForBlank(text);
   if (isBlank) return new CellProblem('invalid-items', 'there is no SKU. Give each item one.');
   if (IS_PLAIN.test(text)) return text;

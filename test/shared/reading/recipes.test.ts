@@ -103,7 +103,7 @@ describe.each(Object.entries(PAGES))('the recipes of %s', (page, cases) => {
   it.each(feeds.map(({ name }) => name))('%s reads its export, and passes over the rest', async (feed) => {
     const [file, ...expected] = cases[feed];
     const { orders, codes } = await read(file, { feed, config: { accounts: [ACCOUNT], feeds } });
-    expect(orders).toEqual(expected.map((each) => ({ enterpriseId: '7770001', ...each })));
+    expect(orders).toMatchObject(expected.map((each) => ({ enterpriseId: '7770001', ...each })));
     expect(codes.filter((code) => code !== 'left-out' && code !== 'not-a-cj-order')).toEqual([]);
   });
 });

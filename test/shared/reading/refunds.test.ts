@@ -37,7 +37,10 @@ describe('a row', () => {
       { refundedTotal: '8.00', chargedTotal: '50.00' },
     ],
     [{ refundedTotal: '8.00', chargedTotal: '0' }, 'invalid-number'],
-    [{ refundedTotal: '0.00', cancelledTime: '2026-03-16' }, { cancelledTime: '2026-03-16T00:00:00Z' }],
+    [
+      { refundedTotal: '0.00', cancelledTime: '2026-03-16' },
+      { refundedTotal: '0.00', cancelledTime: '2026-03-16T00:00:00Z' },
+    ],
     [{ refundedTotal: '0.00', cancelledTime: 'no' }, 'invalid-date'],
     [{ refundedTotal: '0.00', cancelledTime: '2099-01-01' }, 'invalid-date'],
     [{ refundedTotal: '0.00', cancelledTime: '1970-01-01' }, 'invalid-date'],

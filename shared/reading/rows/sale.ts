@@ -1,0 +1,65 @@
+import { centsOrZero, formatCents, orderCents, toCents } from '../../order/cents.ts';
+import type { Order } from '../../order/order.ts';
+import { isError, type Problem, rowProblem } from '../../outcomes/problems.ts';
+import type { Repeats } from '../repeats/repeats.ts';
+import { isClickId } from '../values/ids.ts';
+import type { RowAccount } from './accounts.ts';
+import type { FilePlan } from './file-plan.ts';
+import { orderJson } from './order-json.ts';
+import { planOrderReader } from './order-reader.ts';
+import type { Standing } from './row.ts';
+import type { RowDraft } from './row-draft.ts';
+
+/** The part of a `sync` row that an `orders` feed would read. */
+export interface SaleReader {
+  hasClickId(row: RowDraft): boolean;
+  /** Nothing, and no problem, if it cannot be read. */
+  eventTime(row: RowDraft): string | undefined;
+  /** The new order, or else its errors. They are not left on the row, since a refund can do without its sale. */
+  read(row: RowDraft, account: RowAccount, known: Problem[]): Order | Problem[];
+  standing(row: RowDraft): Omit<Standing, 'speaks' | 'isPaid'>;
+}
+
+/** `plan` reads the file as one of orders. */
+export function planSale(plan: FilePlan, repeats: Repeats): SaleReader {
+  const { field, context, feed } = plan;
+  const readOrder = planOrderReader(plan);
+  const [click, ad, property] = [field('cjEvent'), field('adId'), field('promotionalPropertyId')];
+  const [goods, amount, discount] = [field('chargedGoods'), field('amount'), field('discount')];
+  const [time, currency] = [field('eventTime'), field('currency')];
+
+  const hasClickId = (row: RowDraft): boolean =>
+    isClickId(click.text(row)) || (ad.text(row) !== '' && property.text(row) !== '');
+
+  function eventTime(row: RowDraft): string | undefined {
+    context.line = row.line;
+    return time.text(row) ? time.read(row.aside()) : undefined;
+  }
+
+  function readGoods(row: RowDraft): string | undefined {
+    if (goods.text(row)) return goods.read(row);
+    const [gross, off] = [amount.read(row), feed?.amountIsAfterDiscount ? undefined : discount.read(row)];
+    return gross && !row.invalid ? formatCents(Math.max(0, toCents(gross) - centsOrZero(off))) : undefined;
+  }
+
+  return {
+    hasClickId,
+    eventTime,
+
+    read(row, account, known) {
+      context.line = row.line;
+      const order = readOrder(row, account, {});
+      if (row.invalid || known.length > 0) {
+        repeats.noteInvalid(row.line, order);
+        return [...known, ...row.withdraw(isError)];
+      }
+      const repeat = repeats.judge(row.line, order, orderJson(order), orderCents(order));
+      return repeat?.code === 'conflicting-rows' ? [rowProblem(row.line, repeat)] : order;
+    },
+
+    standing(row) {
+      context.currency = currency.read(row.aside()) ?? plan.account.read(row.aside()).configured?.currency;
+      return { eventTime: eventTime(row), hasClickId: hasClickId(row), goods: readGoods(row.aside()) };
+    },
+  };
+}
