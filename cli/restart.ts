@@ -10,7 +10,7 @@ import { awsConfig, type Pipeline, type StackOptions } from './deployment.ts';
 export interface Restartable {
   /** Its workflow is still checking with CJ. */
   isVerifying: boolean;
-  restart(change?: Pick<Run, 'approved'>): Promise<void>;
+  restart(change?: Pick<Run, 'approved' | 'approvals'>): Promise<void>;
 }
 
 export async function restartable(pipeline: Pipeline, run: Run, options: StackOptions): Promise<Restartable> {

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { Readable } from 'node:stream';
 import { setTimeout } from 'node:timers/promises';
 import type { Source } from '../shared/csv/bytes.ts';
-import type { Run } from '../shared/ledger/runs.ts';
+import { DRY_RUN_METADATA, type Run } from '../shared/ledger/runs.ts';
 import { FEED_METADATA, KIND_METADATA, UPLOAD_METADATA } from '../shared/reading/inbox-key.ts';
 import { MINUTE_MS, SECOND_MS } from '../shared/time/time.ts';
 import type { Pipeline } from './deployment.ts';
@@ -17,16 +17,21 @@ export interface Upload {
   startedAt: number;
 }
 
+export interface UploadOptions extends FileOptions {
+  dryRun?: boolean;
+}
+
 export async function upload(
   { inbox }: Pipeline,
   source: Source,
   key: string,
-  { kind, feed }: FileOptions,
+  { kind, feed, dryRun }: UploadOptions,
 ): Promise<Upload> {
   const started = { uploadId: randomUUID(), startedAt: Date.now() };
   const Metadata = {
     [UPLOAD_METADATA]: started.uploadId,
     ...(kind && { [KIND_METADATA]: kind }),
+    ...(dryRun && { [DRY_RUN_METADATA]: 'true' }),
     ...(feed && { [FEED_METADATA]: feed }),
   };
   const progress = startProgress(key);

@@ -12,12 +12,14 @@ export default async function retry(reference: string, options: StackOptions): P
   const { isVerifying, restart } = await restartable(pipeline, run, options);
   const id = shortId(run.runId);
 
-  const { 'not-sent': unsent = 0, submitted = 0 } = run.result?.counts ?? {};
+  const { 'not-sent': unsent = 0, submitted = 0, missing = 0 } = run.result?.counts ?? {};
+  // Dropping a feed's file again does not send a row that CJ has dropped twice.
+  const rows = unsent + (run.feed === undefined ? 0 : missing);
   const unconfirmed = run.mode === 'live' && !isVerifying ? submitted : 0;
-  const started = run.stage === 'submitting' || unsent > 0 || unconfirmed > 0;
+  const started = run.stage === 'submitting' || rows > 0 || unconfirmed > 0;
   if (started) await restart();
 
-  const work = unsent > 0 ? `sending ${plural(unsent, 'row')}` : 'taking up where it stopped';
+  const work = rows > 0 ? `trying ${plural(rows, 'row')} again` : 'taking up where it stopped';
   if (options.json) printJson({ runId: run.runId, started, unsent });
   else if (started) {
     printLines([`Run ${id} is ${work}. "cj-drop status ${id}" shows how it goes.`]);

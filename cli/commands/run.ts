@@ -12,14 +12,14 @@ import { type Summary, summarySchema } from '../../shared/reports/summary.ts';
 import { deadLetters } from '../dead-letters.ts';
 import { pipelineAt } from '../deployment.ts';
 import { exitCodeFor, UsageError } from '../exit.ts';
-import { type FileOptions, fileSource, inboxKeyFor, requireDrop, requireKnownNames } from '../local-file.ts';
+import { fileSource, inboxKeyFor, requireDrop, requireKnownNames } from '../local-file.ts';
 import { httpUrl, tokenFromEnvironment } from '../options.ts';
 import { downloadOverviews, downloadReport, readSummary } from '../report-folder.ts';
 import { taggedOrders } from '../tagged-orders.ts';
 import { printJson, printLines, printSummary } from '../terminal.ts';
-import { awaitRun, type Upload, upload } from '../upload.ts';
+import { awaitRun, type Upload, type UploadOptions, upload } from '../upload.ts';
 
-interface RunOptions extends FileOptions {
+interface RunOptions extends UploadOptions {
   out: string;
   together?: boolean;
   approve?: boolean;
@@ -65,8 +65,9 @@ export default async function run(files: string[], options: RunOptions): Promise
 }
 
 function withoutBrake(config: Config): Config {
-  const partners = config.partners.map((partner) => ({ ...partner, maxCancellations: undefined }));
-  return { ...config, partners, maxCancellations: undefined };
+  // A `sync` feed must have a `maxTakenOff`, so that one is raised beyond any sum.
+  const limits = { maxCancellations: undefined, maxTakenOff: Number.MAX_VALUE };
+  return { ...config, ...limits, partners: config.partners.map((partner) => ({ ...partner, ...limits })) };
 }
 
 function planDrops(files: string[], { partner, together }: RunOptions, config: Config): Drop[] {
@@ -128,11 +129,11 @@ async function start(
 async function dropAll(
   stack: LocalStack,
   drops: Drop[],
-  { kind, feed, partner, together, out, json }: RunOptions,
+  { kind, feed, dryRun, partner, together, out, json }: RunOptions,
   errors: string[],
 ): Promise<Summary[]> {
   const pipeline = pipelineAt(stack.outputs, stack.clients);
-  const send = ({ source, key }: Drop): Promise<Upload> => upload(pipeline, source, key, { kind, feed });
+  const send = ({ source, key }: Drop): Promise<Upload> => upload(pipeline, source, key, { kind, feed, dryRun });
   const check = async (): Promise<void> => {
     // Asking while a step is at work would only slow it down.
     while (stack.timeline.isBusy) await setTimeout(20);

@@ -4,13 +4,13 @@ import { summarySchema } from '../../shared/reports/summary.ts';
 import { MINUTE_MS } from '../../shared/time/time.ts';
 import { findPipeline, type StackOptions } from '../deployment.ts';
 import { EXIT, exitCodeFor } from '../exit.ts';
-import { type FileOptions, fileSource, inboxKeyFor, requireDrop, requireKnownNames } from '../local-file.ts';
+import { fileSource, inboxKeyFor, requireDrop, requireKnownNames } from '../local-file.ts';
 import { positiveNumber } from '../options.ts';
 import { readSummary } from '../report-folder.ts';
 import { printJson, printLines, printSummary } from '../terminal.ts';
-import { awaitRun, upload } from '../upload.ts';
+import { awaitRun, type UploadOptions, upload } from '../upload.ts';
 
-interface SendOptions extends StackOptions, FileOptions {
+interface SendOptions extends StackOptions, UploadOptions {
   wait?: boolean;
   timeout: string;
 }
@@ -25,14 +25,14 @@ export default async function send(file: string, options: SendOptions): Promise<
   const { InboxBucket, Mode } = pipeline.outputs;
 
   const uploaded = await upload(pipeline, source, key, options);
-  const said = `Uploaded to s3://${InboxBucket}/${key}, in ${Mode} mode.`;
+  const said = `Uploaded to s3://${InboxBucket}/${key}, in ${Mode} mode${options.dryRun ? ', as a dry run' : ''}.`;
   if (!options.wait) {
     if (options.json) printJson({ bucket: InboxBucket, key, bytes: source.size, mode: Mode });
     else printLines([said, '"cj-drop status" shows how it is going.']);
     return EXIT.success;
   }
 
-  printLines([`${said} Waiting for CJ's answer…`], process.stderr);
+  printLines([`${said} Waiting for ${options.dryRun ? 'its plan' : "CJ's answer"}…`], process.stderr);
   const deadline = Date.now() + minutes * MINUTE_MS;
   const run = await awaitRun(pipeline, uploaded, {
     until: ({ stage }) => stage !== 'submitting',

@@ -2,6 +2,7 @@ import { Readable } from 'node:stream';
 import { GetObjectCommand, type GetObjectCommandOutput, HeadObjectCommand } from '@aws-sdk/client-s3';
 import type { Bucket } from '../../shared/aws/bucket.ts';
 import type { Source } from '../../shared/csv/bytes.ts';
+import { DRY_RUN_METADATA } from '../../shared/ledger/runs.ts';
 import { type Kind, kindSchema } from '../../shared/order/order.ts';
 import { FileRefused, type Problem } from '../../shared/outcomes/problems.ts';
 import { FEED_METADATA, KIND_METADATA, UPLOAD_METADATA } from '../../shared/reading/inbox-key.ts';
@@ -12,6 +13,7 @@ export interface InboxObject extends Source {
   kind: Kind | undefined;
   feed: string | undefined;
   uploadId: string | undefined;
+  dryRun: true | undefined;
 }
 
 /** Exactly the version that the event names, even if the key has been overwritten since, or why it cannot be had. */
@@ -35,6 +37,8 @@ export async function findObject({ s3, name }: Bucket, { key, versionId, etag }:
       kind: kindSchema.safeParse(head.Metadata?.[KIND_METADATA]?.toLowerCase()).data,
       feed: head.Metadata?.[FEED_METADATA],
       uploadId: head.Metadata?.[UPLOAD_METADATA],
+      // Whatever its value, since a file must not go out for a misspelled one.
+      dryRun: head.Metadata?.[DRY_RUN_METADATA] !== undefined || undefined,
       async *open() {
         yield* bodyOf(await get());
       },

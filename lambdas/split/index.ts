@@ -7,6 +7,7 @@ import { Bucket } from '../../shared/aws/bucket.ts';
 import { AWS_CLIENT, lambdaHandler, requireEnv } from '../../shared/aws/handler.ts';
 import { Queue, sqsEventSchema } from '../../shared/aws/queue.ts';
 import { CONFIG_FILE, loadConfig } from '../../shared/config/config.ts';
+import { Documents } from '../../shared/ledger/documents.ts';
 import { RunLedger } from '../../shared/ledger/runs.ts';
 import { LedgerTable } from '../../shared/ledger/table.ts';
 import { UploadLedger } from '../../shared/ledger/uploads.ts';
@@ -23,6 +24,7 @@ const deps: SplitDeps = {
   inbox: new Bucket(s3, requireEnv('INBOX_BUCKET')),
   work: new Bucket(s3, requireEnv('WORK_BUCKET')),
   queue: new Queue(new SQSClient({ ...AWS_CLIENT, useQueueUrlAsEndpoint: false }), requireEnv('QUEUE_URL')),
+  documents: new Documents(table),
   runs: new RunLedger(table),
   uploads: new UploadLedger(table),
   startWorkflow: workflowStarter(new SFNClient(AWS_CLIENT), requireEnv('WORKFLOW_ARN')),

@@ -79,12 +79,14 @@ async function takeDrop(drop: Drop, looks: number, deps: SplitDeps, clock: Clock
     reportFolder: reportFolderOf(drop),
     batches: manifest.batchSizes.length,
     attempt: 1,
+    dryRun: object?.dryRun,
     stage: 'submitting',
   };
   await deps.startWorkflow(await deps.runs.create(run));
   count('Files');
-  if (run.feed) count(`Files.${run.feed}`);
-  if (manifest.facts.refused) count('FilesRefused');
+  // A dry run neither keeps a feed's alarm quiet nor sets one off.
+  if (run.feed && !run.dryRun) count(`Files.${run.feed}`);
+  if (manifest.facts.refused && !run.dryRun) count('FilesRefused');
   log.info('The file is read', {
     file: run.file,
     kind: run.kind,
@@ -103,8 +105,6 @@ const MAY_BE_CUT = { whole: undefined, closed: 'closed', unknown: 'no-word' } as
 function fileOf(object: InboxObject | Problem, upload: UploadEnd): DroppedFile | Problem {
   if ('code' in object) return object;
   if (upload !== 'failed') return { ...object, mayBeCut: MAY_BE_CUT[upload] };
-  const message =
-    `The SFTP upload broke off after ${formatCount(object.size)} bytes, so none of it is sent. ` +
-    'Upload the whole file again.';
-  return fileProblem('partial-upload', message);
+  const finding = `The SFTP upload broke off after ${formatCount(object.size)} bytes, so none of it is sent.`;
+  return fileProblem('partial-upload', [finding, 'Upload the whole file again.']);
 }

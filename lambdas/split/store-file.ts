@@ -2,7 +2,9 @@ import { createHash, randomBytes } from 'node:crypto';
 import type { Bucket } from '../../shared/aws/bucket.ts';
 import type { Config } from '../../shared/config/config.ts';
 import type { Source } from '../../shared/csv/bytes.ts';
-import type { RunLedger } from '../../shared/ledger/runs.ts';
+import type { Documents } from '../../shared/ledger/documents.ts';
+import { RefundedOrders } from '../../shared/ledger/refunded-orders.ts';
+import type { Run, RunLedger } from '../../shared/ledger/runs.ts';
 import { usualLookbackDays } from '../../shared/order/account.ts';
 import type { Problem } from '../../shared/outcomes/problems.ts';
 import type { FileFacts } from '../../shared/reading/file-facts.ts';
@@ -13,11 +15,12 @@ import { WorkFiles } from '../../shared/run/work-files.ts';
 import { type Drop, runIdOf } from './drop.ts';
 import { WorkWriter } from './work-writer.ts';
 
-export type DroppedFile = Source & Pick<ReadOptions, 'kind' | 'feed' | 'mayBeCut'>;
+export type DroppedFile = Source & Pick<ReadOptions, 'kind' | 'feed' | 'mayBeCut'> & Pick<Run, 'dryRun'>;
 
 export interface StoreDeps {
   config: Config;
   work: Bucket;
+  documents: Documents;
   runs: RunLedger;
 }
 
@@ -39,15 +42,23 @@ export async function storeFile(
     'code' in file ? nothingStored(refusedFacts(file), drop, deps) : await storeRows(drop, file, deps, now);
 
   const { partnerName } = parseInboxKey(drop.key);
-  const receivedAt = Date.parse(drop.receivedAt);
   // Only corrections are ranked by when they came.
   const isRanked = digest !== undefined && stored.facts.kind !== 'orders';
-  const arrivedAt = isRanked
-    ? await runs.firstArrival([config.mode, partnerName, digest].join('#'), receivedAt)
-    : receivedAt;
+  const name = [config.mode, partnerName, digest].join('#');
+  const unnotedArrival = isRanked && 'dryRun' in file && file.dryRun ? name : undefined;
+  let arrivedAt = Date.parse(drop.receivedAt);
+  if (isRanked)
+    arrivedAt = await (unnotedArrival ? runs.firstArrival(name, arrivedAt) : runs.noteArrival(name, arrivedAt));
 
   const settings = settingsFor(stored.facts, partnerName, config);
-  const manifest: Manifest = { formatVersion: FORMAT_VERSION, ...stored, ...settings, readAt: now, arrivedAt };
+  const manifest: Manifest = {
+    formatVersion: FORMAT_VERSION,
+    ...stored,
+    ...settings,
+    readAt: now,
+    arrivedAt,
+    unnotedArrival,
+  };
   await files.saveManifest(manifest);
   return { files, manifest };
 }
@@ -81,6 +92,7 @@ async function storeRows(drop: Drop, file: DroppedFile, deps: StoreDeps, now: nu
       kind: file.kind,
       feed: file.feed,
       mayBeCut: file.mayBeCut,
+      wasRefunded: await new RefundedOrders(deps.documents, deps.config.mode).read(),
       now,
     };
     const { facts, sink } = await readFile(source, options, openWriter);
@@ -101,7 +113,7 @@ function newFolder(drop: Drop, { work }: StoreDeps): WorkFiles {
 
 type Settings = Pick<
   Manifest,
-  'mode' | 'ordersPerRequest' | 'lookbackDays' | 'maxCancellations' | 'permittedTrackers' | 'account'
+  'mode' | 'ordersPerRequest' | 'lookbackDays' | 'maxCancellations' | 'maxTakenOff' | 'permittedTrackers' | 'account'
 >;
 
 /** Later steps never see the config, so a run keeps the settings that it began with. */
@@ -113,6 +125,7 @@ function settingsFor(facts: FileFacts, partnerName: string | undefined, config: 
     ordersPerRequest: config.ordersPerRequest,
     lookbackDays: config.lookbackDays ?? usualLookbackDays(account),
     maxCancellations: partner?.maxCancellations ?? config.maxCancellations,
+    maxTakenOff: partner?.maxTakenOff ?? config.maxTakenOff,
     permittedTrackers: partner?.actionTrackerIds?.map(Number),
     account: { saleAmounts: account?.saleAmounts, actionTrackers: account?.actionTrackers ?? {} },
   };

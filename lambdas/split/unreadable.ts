@@ -1,31 +1,35 @@
 import { S3ServiceException } from '@aws-sdk/client-s3';
 import { log } from '../../shared/aws/telemetry.ts';
-import { FileRefused } from '../../shared/outcomes/problems.ts';
+import { FileRefused, type Wording } from '../../shared/outcomes/problems.ts';
 
 /** No such key or version, a delete marker, and an etag that no longer matches. */
 const GONE_STATUSES = [404, 405, 412];
 /** S3 answers these with 403 too, but they are about the request and not the file. */
 const PASSING = ['RequestTimeTooSkewed', 'InvalidAccessKeyId', 'SignatureDoesNotMatch', 'ExpiredToken'];
 
+const WITHOUT_KEY = 'Upload it again without that key.';
 const OWN_KEY_FIX = 'Upload it without a key of your own, or have the key granted to the pipeline and drop it again.';
 
 /** The first that fits S3's error code and message. Reports leave that message out, since it names roles and keys. */
-const CAUSES: [pattern: RegExp, message: string][] = [
+const CAUSES: [pattern: RegExp, wording: Wording][] = [
   [
     /^KMS\.(Disabled|NotFound|(KMS)?InvalidState)/,
-    'The file is encrypted under a KMS key that is disabled or deleted. Upload it again without that key.',
+    ['The file is encrypted under a KMS key that is disabled or deleted.', WITHOUT_KEY],
   ],
   [
     /AccessDenied.*\bkms\b|^KMS\.AccessDenied/is,
-    `The file is encrypted under a KMS key that the pipeline may not use. ${OWN_KEY_FIX}`,
+    ['The file is encrypted under a KMS key that the pipeline may not use.', OWN_KEY_FIX],
   ],
   [
     /^InvalidRequest.*Server Side Encryption/is,
-    'The file is encrypted under a key that only its uploader has (SSE-C). Upload it again without that key.',
+    ['The file is encrypted under a key that only its uploader has (SSE-C).', WITHOUT_KEY],
   ],
-  [/^InvalidObjectState/, 'The file is in an archive storage class. Upload it again in the standard one.'],
+  [/^InvalidObjectState/, ['The file is in an archive storage class.', 'Upload it again in the standard one.']],
 ];
-const DENIED = `S3 denied the pipeline access to the file, most likely because it is encrypted under its uploader's own KMS key. ${OWN_KEY_FIX}`;
+const DENIED: Wording = [
+  "S3 denied the pipeline access to the file, most likely because it is encrypted under its uploader's own KMS key.",
+  OWN_KEY_FIX,
+];
 
 export function isRefusedByS3(error: unknown): error is S3ServiceException {
   return error instanceof S3ServiceException && (error.$metadata.httpStatusCode ?? 500) < 500;
@@ -36,7 +40,10 @@ export function whyUnreadable(error: unknown): FileRefused | undefined {
   if (!isRefusedByS3(error) || PASSING.includes(error.name)) return undefined;
   const status = error.$metadata.httpStatusCode ?? 0;
   if (GONE_STATUSES.includes(status)) {
-    return new FileRefused('file-gone', 'The file was deleted or replaced before it could be read. Drop it again.');
+    return new FileRefused('file-gone', [
+      'The file was deleted or replaced before it could be read.',
+      'Drop it again.',
+    ]);
   }
   const cause = CAUSES.find(([pattern]) => pattern.test(`${error.name}: ${error.message}`))?.[1];
   if (!cause && status !== 403) return undefined;

@@ -1,23 +1,46 @@
+import { together } from '../../shared/aws/parallel.ts';
 import type { Ending, Send } from '../../shared/order/reconcile/decision.ts';
 import { hashOrder } from '../../shared/order/sent/content.ts';
 import type { Result } from '../../shared/run/formats.ts';
-import { sentFor, type Task } from '../../shared/run/tasks.ts';
+import type { BatchPlan } from '../../shared/run/plans.ts';
+import { sentFor, type Task, tasksOf } from '../../shared/run/tasks.ts';
 import type { OpenProgress } from '../../shared/run/work-files.ts';
+import type { Step } from './planner.ts';
 
 /** The rows of one order that go to CJ as one. */
 export interface Sending {
   task: Task;
   send: Send;
   indexes: number[];
+  takenOff: number | undefined;
+}
+
+export function resultOf({ action, otherwise, ...result }: Ending): Result {
+  return { ...result, otherwise: otherwise && { outcome: otherwise.outcome, cause: otherwise.cause } };
 }
 
 /** One batch's results, and which of its tasks are still to do. */
 export class BatchResults {
+  readonly tasks: Task[];
   readonly #progress: OpenProgress;
+  readonly #isDue: (result: Result | undefined) => boolean;
   #unsaved = false;
 
-  constructor(progress: OpenProgress) {
+  static async open({ run: { files, kind, facts }, lane }: Step, batch: number): Promise<BatchResults> {
+    const [tasks, progress] = await together([tasksOf(files, batch, kind), files.progress(batch)]);
+    // A feed stops sending a row that CJ keeps dropping, so there a retry takes up those too.
+    const takesUpMissing = facts.retried && facts.feed !== undefined;
+    const isUnsent = ({ outcome, tentative = false }: Result): boolean =>
+      tentative || outcome === 'not-sent' || (takesUpMissing && outcome === 'missing');
+    const isDue = (result: Result | undefined): boolean =>
+      result?.again === 'due' || (!lane.againOnly && (!result || isUnsent(result)));
+    return new BatchResults(tasks, progress, isDue);
+  }
+
+  private constructor(tasks: Task[], progress: OpenProgress, isDue: (result: Result | undefined) => boolean) {
+    this.tasks = tasks;
     this.#progress = progress;
+    this.#isDue = isDue;
   }
 
   at(index: number): Result | undefined {
@@ -29,22 +52,54 @@ export class BatchResults {
     return this.#progress.unrecorded;
   }
 
-  /** What is left to do of a task. A correction that CJ accepted too early is only repeated. */
-  remainder(task: Task, againOnly: boolean): Task | undefined {
-    const isDue = (index: number): boolean => {
-      const result = this.at(index);
-      return result?.again === 'due' || (!againOnly && (result?.outcome ?? 'not-sent') === 'not-sent');
-    };
-    const indexes = task.indexes.filter(isDue);
-    const first = this.at(indexes[0] ?? -1);
-    const sent = first?.outcome === 'submitted' && sentFor(task, first);
-    if (!sent) return indexes.length > 0 ? task : undefined;
-    return { request: { kind: 'again', order: sent.order, sentAt: first.sentAt ?? 0 }, ref: sent.order, indexes };
+  /** One result for each order that CJ has accepted, and is not known to have dropped. */
+  get standing(): Result[] {
+    return this.#progress.results.flatMap((result) =>
+      result?.submissionId !== undefined && result.outcome !== 'missing' && !result.shared ? result : [],
+    );
   }
 
-  end(index: number, { action, otherwise, ...result }: Ending): void {
-    const ending = otherwise && { outcome: otherwise.outcome, cause: otherwise.cause };
-    this.#conclude(index, { ...result, otherwise: ending });
+  /** What is left to do. A correction that CJ accepted too early is only repeated. */
+  left(): Task[] {
+    return this.tasks.flatMap((task): Task | [] => {
+      const indexes = task.indexes.filter((index) => this.#isDue(this.at(index)));
+      const first = this.at(indexes[0] ?? -1);
+      const sent = first?.outcome === 'submitted' && sentFor(task, first);
+      if (!sent) return indexes.length > 0 ? task : [];
+      return { request: { kind: 'again', order: sent.order, sentAt: first.sentAt ?? 0 }, ref: sent.order, indexes };
+    });
+  }
+
+  /** Shows a held file's plan. No row is watched for, and no money counts as lost, until it has been released. */
+  show({ results }: BatchPlan): void {
+    for (const [index, planned] of results.entries()) {
+      const stored = this.at(index);
+      if (!planned || !this.#isDue(stored)) continue;
+      this.#set(index, {
+        ...planned,
+        otherwise: undefined,
+        commissionLost: undefined,
+        again: stored?.again,
+        tentative: true,
+      });
+    }
+  }
+
+  /** Gives rows the results that the plan has settled, takes back what was only shown, and says what is then left. */
+  adopt(plan: BatchPlan | undefined): Task[] {
+    const settled = new Set(plan?.settled);
+    return this.left().filter(({ indexes }) => {
+      for (const index of indexes) {
+        const result = settled.has(index) && plan?.results[index];
+        if (result) this.#conclude(index, result);
+        else if (this.at(index)?.tentative) this.#set(index, { outcome: 'not-sent', again: this.at(index)?.again });
+      }
+      return !indexes.some((index) => settled.has(index));
+    });
+  }
+
+  end(index: number, ending: Ending): void {
+    this.#conclude(index, resultOf(ending));
   }
 
   reject({ send: { value, stake, locksAt }, indexes }: Sending, message: string, resent: boolean): void {
@@ -54,7 +109,7 @@ export class BatchResults {
     }
   }
 
-  accept({ task: { request }, send, indexes }: Sending, submissionId: string, resent: boolean): void {
+  accept({ task: { request }, send, indexes, takenOff }: Sending, submissionId: string, resent: boolean): void {
     const { order, submission, warnings, value, stake, locksAt } = send;
     const accepted = { submissionId, sentAt: submission.at, resent: resent || undefined };
     const isAsWritten = 'row' in request && (order === request.row.order || hashOrder(order) === submission.hash);
@@ -65,6 +120,7 @@ export class BatchResults {
       warnings: warnings?.length ? warnings : undefined,
       orderUnseen: send.orderUnseen || undefined,
       cancels: send.cancels || undefined,
+      takenOff: takenOff || undefined,
       value,
       stake,
       locksAt,

@@ -1,59 +1,117 @@
-import type { Invocation } from '../../shared/aws/handler.ts';
-import { together } from '../../shared/aws/parallel.ts';
-import type { Known } from '../../shared/order/observed/known.ts';
-import { plan } from '../../shared/order/reconcile/plan.ts';
+import { formatCents, formatMoney } from '../../shared/order/cents.ts';
 import { shortId } from '../../shared/order/sent/entry.ts';
-import type { Cause } from '../../shared/outcomes/problems.ts';
+import { type Cause, cause } from '../../shared/outcomes/problems.ts';
+import type { Manifest } from '../../shared/run/formats.ts';
 import type { OpenRun } from '../../shared/run/open-run.ts';
-import { tasksOf } from '../../shared/run/tasks.ts';
-import type { Lane } from '../../shared/run/workflow.ts';
+import { type BatchPlan, type Figures, NO_FIGURES, type Round, sumOf } from '../../shared/run/plans.ts';
+import { type Braking, LANES, type Lane } from '../../shared/run/workflow.ts';
 import { plural } from '../../shared/text/text.ts';
-import { BatchResults } from './batch-results.ts';
-import { sendOf } from './claims.ts';
+import { planBatch } from './batch-plan.ts';
+import type { Step } from './planner.ts';
+
+/** How long a lane waits for the others' plans. After that it takes their lanes for broken, and makes the plans itself. */
+const PATIENCE_SECONDS = 300;
+const FIRST_WAIT_SECONDS = 5;
+
+/** Where a lane's braking starts. Nothing if the file cannot be held, and so need not be planned before it is sent. */
+export async function startBraking({ run: open, lane }: Step): Promise<Braking | undefined> {
+  const { run, files } = open;
+  const lastApproved = run.approvals?.at(-1);
+  const shown = lastApproved === undefined ? undefined : await files.marked('held', lastApproved);
+  // Release 0.2.0 showed no plan, so its approvals are of whatever the file does.
+  if (run.approved && !shown && (!run.dryRun || lastApproved === undefined)) return undefined;
+  const isRelease = !lane.againOnly && (run.dryRun || shown);
+  if (!isRelease && !mayExceed(open)) return undefined;
+
+  const pass = lane.againOnly ? ((await files.marked('begun', lane.attempt))?.pass ?? -1) : 0;
+  return { pass, approved: shown, own: lane.batch, summed: 0, figures: NO_FIGURES, waitedSeconds: 0 };
+}
+
+function mayExceed({ kind, manifest }: OpenRun): boolean {
+  if (kind === 'orders') return false;
+  const rows = manifest.batchSizes.reduce((sum, size) => sum + size, 0);
+  return rows > (manifest.maxCancellations ?? Infinity) || centsAllowed(manifest) < Infinity;
+}
+
+function centsAllowed({ maxTakenOff = Infinity }: Manifest): number {
+  return Math.round(100 * maxTakenOff);
+}
+
+export function roundOf({ attempt }: Lane, { pass }: Braking): Round {
+  return { attempt, pass };
+}
 
 /**
- * Whether the lane must go on counting before it sends. Each lane counts the whole file for itself, so none waits for
- * another, and nothing is written until the count is known.
+ * Takes one step towards the verdict, or says how many seconds to wait first. Each lane plans its own batches and then
+ * sums the plans of all, so a file is planned once, and nothing is sent or stored until all of it is.
  */
-export function mustCount({ run, kind, manifest }: OpenRun, { counted }: Lane): boolean {
-  const { maxCancellations = Infinity, batchSizes } = manifest;
-  if (run.approved || (kind !== 'cancellations' && kind !== 'refunds')) return false;
-  return counted.batches < batchSizes.length && batchSizes.reduce((sum, size) => sum + size, 0) > maxCancellations;
+export async function brake(braking: Braking, step: Step): Promise<number | undefined> {
+  const { files, manifest } = step.run;
+  const round = roundOf(step.lane, braking);
+  const make = async (batch: number): Promise<BatchPlan> => {
+    const approved = braking.approved && (await files.plan(braking.approved, batch));
+    return files.savePlan(round, batch, await planBatch(batch, approved, step));
+  };
+
+  if (braking.own < manifest.batchSizes.length) {
+    if (!(await files.figures(round, braking.own))) await make(braking.own);
+    braking.own += LANES;
+    return undefined;
+  }
+
+  const stored = await files.figures(round, braking.summed);
+  if (!stored && braking.waitedSeconds < PATIENCE_SECONDS) {
+    const seconds = Math.max(braking.waitedSeconds, FIRST_WAIT_SECONDS);
+    braking.waitedSeconds += seconds;
+    return seconds;
+  }
+  braking.figures = sumOf(braking.figures, stored ?? (await make(braking.summed)).figures);
+  braking.summed += 1;
+  if (braking.summed < manifest.batchSizes.length) return undefined;
+
+  const held = heldCause(step.run, step.lane, braking);
+  if (held) {
+    await files.mark('held', round);
+    await files.saveStop(round.attempt, held);
+  }
+  braking.verdict = held ? 'held' : 'clear';
+  return undefined;
 }
 
-/** Plans one more batch without acting on it, and adds the orders that it has cancelled or would cancel. */
-export async function countBatch(
-  { files, kind, lookup, facts }: OpenRun,
-  { counted, coverage, againOnly }: Lane,
-  invocation: Invocation,
-): Promise<Lane['counted']> {
-  const [tasks, progress] = await together([tasksOf(files, counted.batches, kind), files.progress(counted.batches)]);
-  const results = new BatchResults(progress);
-  const left = tasks.flatMap((task) => results.remainder(task, againOnly) ?? []);
-  const planned = (await lookup.all(left, coverage)).filter(({ row, known }) => {
-    const decided = plan(row.request, withoutClaims(known), facts, invocation.now());
-    return decided.is === 'decided' && sendOf(decided)?.cancels;
-  });
-  const sent = progress.results.filter((result) => result?.cancels && !result.shared);
-  return { batches: counted.batches + 1, cancellations: counted.cancellations + sent.length + planned.length };
+function heldCause(open: OpenRun, { againOnly }: Lane, { approved, figures }: Braking): Cause | undefined {
+  const { run, facts } = open;
+  const excesses = excessesOf(figures, open);
+  // Once a file is on its way, orders that turn up later are held only by its limits.
+  const mayGo = approved
+    ? figures.unapproved === 0 || (againOnly && excesses.length === 0)
+    : !run.dryRun && excesses.length === 0;
+  if (mayGo) return undefined;
+
+  const findings = approved
+    ? [`this file would now do more to ${plural(figures.unapproved, 'order')} than the plan that was approved.`]
+    : run.dryRun
+      ? ['this is a dry run, so nothing was sent.']
+      : [];
+  for (const excess of excesses) findings.push(`${findings.length > 0 ? 'It' : 'this file'} would ${excess}.`);
+  const release = `${facts.partner ? 'ask the advertiser to ' : ''}release it with "cj-drop approve ${shortId(run.runId)}"`;
+  return cause('held', findings.join(' '), `If its plan is what you mean, ${release}.`);
 }
 
-export function heldCause({ run, manifest, facts }: OpenRun, { counted }: Lane): Cause | undefined {
-  const { maxCancellations = Infinity, batchSizes } = manifest;
-  if (counted.cancellations <= maxCancellations) return undefined;
-  const atLeast = counted.batches < batchSizes.length ? 'at least ' : '';
-  const message =
-    `this file would cancel ${atLeast}${plural(counted.cancellations, 'order')} for good, and maxCancellations is ` +
-    `${maxCancellations}. If that is meant, ${facts.partner ? 'ask the advertiser to ' : ''}release it with ` +
-    `"cj-drop approve ${shortId(run.runId)}".`;
-  return { code: 'held', message };
-}
-
-/** Another run's claim may come to nothing, so the count does not lean on it. */
-function withoutClaims(known: Known): Known {
-  const entries = [...known.entries].map(
-    ([tracker, { creation, correction }]) =>
-      [tracker, { creation, correction: { ...correction, claim: undefined } }] as const,
-  );
-  return { ...known, entries: new Map(entries) };
+/** The limits that the file would go beyond. A partner is told no sum, since the orders may be other senders'. */
+function excessesOf({ cancellations, takenOff, unvalued }: Figures, { manifest, facts }: OpenRun): string[] {
+  const { maxCancellations = Infinity } = manifest;
+  const allowed = centsAllowed(manifest);
+  const money = (cents: number): string => formatMoney(formatCents(Math.round(cents)), facts.account.currency);
+  const excesses: string[] = [];
+  if (cancellations > maxCancellations) {
+    excesses.push(`cancel ${plural(cancellations, 'order')} for good, and maxCancellations is ${maxCancellations}`);
+  }
+  if (takenOff > allowed) {
+    const sum = facts.partner ? 'too much' : money(takenOff);
+    excesses.push(`take ${sum} off its orders, and maxTakenOff is ${money(allowed)}`);
+  } else if (unvalued > 0 && allowed < Infinity) {
+    const orders = `${plural(unvalued, 'order')} whose worth in the account's currency CJ has not shown`;
+    excesses.push(`correct ${orders}, which may take off more than the ${money(allowed)} of maxTakenOff`);
+  }
+  return excesses;
 }

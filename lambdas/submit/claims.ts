@@ -1,11 +1,10 @@
-import type { Invocation } from '../../shared/aws/handler.ts';
-import { inParallel, together } from '../../shared/aws/parallel.ts';
+import { inParallel } from '../../shared/aws/parallel.ts';
 import type { Document } from '../../shared/ledger/documents.ts';
 import { slotOf } from '../../shared/ledger/keys.ts';
 import type { LookedUp } from '../../shared/ledger/lookup.ts';
+import { hasRefundedTotal, RefundedOrders } from '../../shared/ledger/refunded-orders.ts';
 import { WRITE_CONCURRENCY } from '../../shared/ledger/table.ts';
-import type { Decided, Send } from '../../shared/order/reconcile/decision.ts';
-import { plan } from '../../shared/order/reconcile/plan.ts';
+import type { Decided } from '../../shared/order/reconcile/decision.ts';
 import { detailsOf } from '../../shared/order/sent/content.ts';
 import {
   type Entry,
@@ -15,12 +14,13 @@ import {
   withClaim,
   withRelease,
 } from '../../shared/order/sent/entry.ts';
-import type { OpenRun } from '../../shared/run/open-run.ts';
-import { sentFor, type Task, tasksOf } from '../../shared/run/tasks.ts';
-import type { Lane } from '../../shared/run/workflow.ts';
+import type { BatchPlan } from '../../shared/run/plans.ts';
+import { sentFor, type Task } from '../../shared/run/tasks.ts';
 import { MINUTE_MS } from '../../shared/time/time.ts';
 import { BatchResults, type Sending } from './batch-results.ts';
+import { planTasks, rowsOf, type Step, sendOf } from './planner.ts';
 import type { OutgoingRow } from './sender.ts';
+import { takenOffBy } from './taken-off.ts';
 
 /** A claim outlasts its invocation by this much, which covers clock skew and a request still on its way. */
 const CLAIM_MARGIN_MS = MINUTE_MS;
@@ -39,30 +39,26 @@ export interface Claimed extends Sending, OutgoingRow {
 export class BatchClaims {
   /** A row cannot be planned until the mirror has been brought up to date. */
   needsMirror = false;
-  readonly #run: OpenRun;
-  readonly #lane: Lane;
-  readonly #invocation: Invocation;
+  readonly #step: Step;
   readonly #results: BatchResults;
+  /** The batch's orders that have had a refunded total taken off. */
+  readonly #refunded: string[];
   #untried: Task[] = [];
   #contended: Task[] = [];
 
-  static async open(run: OpenRun, lane: Lane, invocation: Invocation): Promise<BatchClaims> {
-    const [tasks, progress] = await together([
-      tasksOf(run.files, lane.batch, run.kind),
-      run.files.progress(lane.batch),
-    ]);
-    const results = new BatchResults(progress);
-    const claims = new BatchClaims(run, lane, invocation, results);
-    await claims.#recover(tasks);
-    claims.#untried = tasks.flatMap((task) => results.remainder(task, lane.againOnly) ?? []);
+  /** Opens the lane's batch in hand. `plan` is the brake's, if the file needed one. */
+  static async open(step: Step, plan: BatchPlan | undefined): Promise<BatchClaims> {
+    const results = await BatchResults.open(step, step.lane.batch);
+    const claims = new BatchClaims(step, results, plan?.refunded ?? []);
+    await claims.#recover();
+    claims.#untried = results.adopt(plan);
     return claims;
   }
 
-  private constructor(run: OpenRun, lane: Lane, invocation: Invocation, results: BatchResults) {
-    this.#run = run;
-    this.#lane = lane;
-    this.#invocation = invocation;
+  private constructor(step: Step, results: BatchResults, refunded: string[]) {
+    this.#step = step;
     this.#results = results;
+    this.#refunded = refunded;
   }
 
   get hasUntried(): boolean {
@@ -80,7 +76,6 @@ export class BatchClaims {
 
   /** Claims up to `count` orders, while `hasTime`. Rows that need no sending get their results on the way. */
   async claim(count: number, hasTime: () => boolean): Promise<Claimed[]> {
-    const { lookup, facts } = this.#run;
     const claimed: Claimed[] = [];
     do {
       // Reading is a fifth of the price of a refused write, and most rows of a repeated file need no more.
@@ -88,8 +83,8 @@ export class BatchClaims {
       const decided: [LookedUp<Task>, Decided][] = [];
       const putBack: Task[] = [];
       let room = count - claimed.length;
-      for (const each of await lookup.all(tasks, this.#lane.coverage)) {
-        const planned = plan(each.row.request, each.known, facts, this.#invocation.now());
+      for (const each of await planTasks(tasks, this.#step)) {
+        const { planned } = each;
         this.needsMirror ||= planned.is === 'ask-cj';
         if (planned.is === 'wait') this.#contended.push(each.row);
         else if (planned.is === 'ask-cj' || (sendOf(planned) && room-- <= 0)) putBack.push(each.row);
@@ -106,7 +101,7 @@ export class BatchClaims {
   async recordAccepted(rows: Claimed[]): Promise<void> {
     for (const row of rows) this.#results.accept(row, row.submissionId ?? '', mayBeRepeat(row));
     await this.#results.save(rows.flatMap(({ indexes }) => indexes));
-    await this.#run.documents.overwrite(
+    await this.#step.run.documents.overwrite(
       rows.map(({ entry, send, submissionId = '' }) => ({
         ...entry,
         value: withAcceptance(entry.value, send.submission, submissionId),
@@ -120,52 +115,60 @@ export class BatchClaims {
     await inParallel(rows, WRITE_CONCURRENCY, async (row) => {
       const { entry, send, rejection, maybeTaken } = row;
       const state = rejection ? 'rejected' : 'not-sent';
-      await this.#run.documents.replace(entry, withRelease(entry.value, send.submission, state, maybeTaken));
+      await this.#step.run.documents.replace(entry, withRelease(entry.value, send.submission, state, maybeTaken));
       if (rejection) this.#results.reject(row, rejection, mayBeRepeat(row));
     });
   }
 
-  save(): Promise<void> {
-    return this.#results.save();
+  async save(): Promise<void> {
+    const { documents, facts } = this.#step.run;
+    await new RefundedOrders(documents, facts.mode).add(this.#refunded);
+    await this.#results.save();
   }
 
   /** Stores what the plan rests on, and claims its order. If another run has written first, the task is planned anew. */
-  async #carryOut({ row: task, stored }: LookedUp<Task>, planned: Decided): Promise<Claimed | undefined> {
-    const { documents } = this.#run;
-    const { decisions, refunds } = planned;
+  async #carryOut({ row: task, known, stored }: LookedUp<Task>, planned: Decided): Promise<Claimed | undefined> {
+    const { run, invocation } = this.#step;
+    const { documents } = run;
+    const { refunds } = planned;
+    const send = sendOf(planned);
     const contended = (): undefined => void this.#contended.push(task);
     if (refunds && !(await documents.replace(stored.refunds, refunds))) return contended();
+    if (hasRefundedTotal([...known.refunds, ...(refunds ?? [])])) this.#refunded.push(task.ref.orderId);
+
+    const tracker = send?.order.actionTrackerId ?? task.ref.actionTrackerId ?? 0;
+    const claimed = send && slotOf(send.submission.kind);
     for (const slot of ['creation', 'correction'] as const) {
-      const entry = planned[slot];
-      if (entry && !(await documents.replace(stored.entry(task.ref.actionTrackerId ?? 0, slot), entry)))
-        return contended();
+      const value = slot !== claimed && planned[slot];
+      if (value && !(await documents.replace(stored.entry(tracker, slot), value))) return contended();
     }
 
-    const send = sendOf(planned);
-    const read = send && stored.entry(send.order.actionTrackerId, slotOf(send.submission.kind));
-    const until = Math.ceil(this.#invocation.now() + this.#invocation.remainingMs() + CLAIM_MARGIN_MS);
-    const entry = read && (await documents.replace(read, withClaim(read.value, send.submission, until)));
+    const read = claimed && stored.entry(tracker, claimed);
+    const until = Math.ceil(invocation.now() + invocation.remainingMs() + CLAIM_MARGIN_MS);
+    const entry =
+      read && (await documents.replace(read, withClaim(planned[claimed] ?? read.value, send.submission, until)));
     if (send && !entry) return contended();
 
     const indexes: number[] = [];
-    for (const [at, index] of task.indexes.entries()) {
-      const decision = decisions[at] ?? decisions[0];
-      if (decision?.action === 'end') this.#results.end(index, decision);
+    for (const { index, decision } of rowsOf(task, planned)) {
+      if (decision.action === 'end') this.#results.end(index, decision);
       else indexes.push(index);
     }
-    return send && entry && { task, send, indexes, entry, order: send.order, maybeTaken: false };
+    if (!send || !entry) return undefined;
+    const takenOff = takenOffBy(send, known, run.facts.account.currency);
+    return { task, send, indexes, takenOff, entry, order: send.order, maybeTaken: false };
   }
 
   /** Finishes the ledger writes of an invocation that died after saving CJ's answer. */
-  async #recover(tasks: Task[]): Promise<void> {
-    const { lookup, documents, run } = this.#run;
+  async #recover(): Promise<void> {
+    const { lookup, documents, run } = this.#step.run;
     const unrecorded = new Set(this.#results.unrecorded);
-    const rows = tasks.flatMap((task) => {
+    const rows = this.#results.tasks.flatMap((task) => {
       const result = this.#results.at(task.indexes.find((index) => unrecorded.has(index)) ?? -1);
       const sent = result && sentFor(task, result);
       return sent ? [{ ...sent, ref: sent.order, result }] : [];
     });
-    await inParallel(await lookup.all(rows, this.#lane.coverage), WRITE_CONCURRENCY, ({ row, stored }) => {
+    await inParallel(await lookup.all(rows, this.#step.lane.coverage), WRITE_CONCURRENCY, ({ row, stored }) => {
       const { kind, order, result } = row;
       return documents.update(stored.entry(order.actionTrackerId, slotOf(kind)), (entry) =>
         entry.claim?.runId === run.runId && entry.claim.at === result.sentAt
@@ -179,10 +182,6 @@ export class BatchClaims {
     });
     await this.#results.save();
   }
-}
-
-export function sendOf({ decisions }: Decided): Send | undefined {
-  return decisions.find((decision) => decision.action === 'send');
 }
 
 function mayBeRepeat({ maybeTaken, send, entry }: Claimed): boolean {

@@ -29,7 +29,7 @@ export interface OutgoingRow {
   maybeTaken: boolean;
 }
 
-type Send = (kind: SentKind, orders: Order[]) => Promise<Answer | Fault | Denial>;
+type Post = (kind: SentKind, orders: Order[]) => Promise<Answer | Fault | Denial>;
 
 export type Interruption = Fault | Denial | { kind: 'out-of-time' };
 
@@ -42,7 +42,7 @@ interface Group<P> {
 /** Gets orders to CJ in as few requests as it can, and finds which order each error is about. */
 export class Sender {
   requests = 0;
-  readonly #send: Send;
+  readonly #post: Post;
   readonly #fullSize: number;
   readonly #invocation: Invocation;
   #requestSize: number;
@@ -53,8 +53,8 @@ export class Sender {
   #answersInARow = 0;
   #hasWorked = false;
 
-  constructor(send: Send, fullSize: number, lane: Lane, invocation: Invocation) {
-    this.#send = send;
+  constructor(post: Post, fullSize: number, lane: Lane, invocation: Invocation) {
+    this.#post = post;
     this.#fullSize = fullSize;
     this.#invocation = invocation;
     this.#requestSize = lane.requestSize ?? fullSize;
@@ -113,7 +113,7 @@ export class Sender {
       this.#hasWorked = true;
       this.requests += 1;
       const orders = group.rows.map(({ order }) => order);
-      const reply = await measured(this.#invocation, () => this.#send(kind, orders));
+      const reply = await measured(this.#invocation, () => this.#post(kind, orders));
       if (reply.kind === 'denied') return reply;
 
       const fault = reply.kind === 'fault' ? reply : await this.#absorb(reply, group, groups, onAccepted);

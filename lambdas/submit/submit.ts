@@ -1,14 +1,19 @@
 import type { Invocation } from '../../shared/aws/handler.ts';
 import { log } from '../../shared/aws/telemetry.ts';
+import { CALL_LIMIT } from '../../shared/cj/commissions.ts';
 import type { SendOrders } from '../../shared/cj/tracking.ts';
+import { LockReader } from '../../shared/ledger/mirror/locks.ts';
 import type { Mode } from '../../shared/order/order.ts';
-import type { Cause } from '../../shared/outcomes/problems.ts';
+import { type Cause, cause } from '../../shared/outcomes/problems.ts';
 import { askMirror, type CommissionDetail } from '../../shared/run/ask-mirror.ts';
 import { type OpenRun, openRun, type RunStores } from '../../shared/run/open-run.ts';
+import type { BatchPlan } from '../../shared/run/plans.ts';
 import { LANES, type Lane, MAX_STEPS } from '../../shared/run/workflow.ts';
 import { jittered, nextWaitSeconds } from '../../shared/time/backoff.ts';
-import { countBatch, heldCause, mustCount } from './brake.ts';
+import { BatchResults } from './batch-results.ts';
+import { brake, roundOf, startBraking } from './brake.ts';
 import { BatchClaims } from './claims.ts';
+import type { Step } from './planner.ts';
 import { type Interruption, Sender } from './sender.ts';
 
 /** Another run's claim nearly always clears within seconds, so it gets one quick second look before a long wait. */
@@ -23,18 +28,19 @@ export interface SubmitDeps extends RunStores, CommissionDetail {
 }
 
 type Pause =
-  Interruption | { kind: 'contended' } | { kind: 'mirror'; waitSeconds: number } | { kind: 'stop'; cause: Cause };
+  Interruption | { kind: 'contended' } | { kind: 'wait'; waitSeconds: number } | { kind: 'stop'; cause: Cause };
 
 /** Sends a lane's batches until they are done or something calls for a pause, and says how the lane goes on. */
 export async function submitLane(previous: Lane, deps: SubmitDeps, invocation: Invocation): Promise<Lane> {
   const lane = { ...previous, steps: previous.steps + 1, waitSeconds: 0 };
   const run = await openRun(lane, deps);
   const obstacle = obstacleTo(run, lane, deps.mode);
-  const pause = obstacle ? ({ kind: 'stop', cause: obstacle } as const) : await work(run, lane, deps, invocation);
+  const step = { run, lane, locks: new LockReader(run.mirror, deps, invocation), invocation };
+  const pause = obstacle ? ({ kind: 'stop', cause: obstacle } as const) : await work(step, deps);
 
-  const stop = async (cause: Cause): Promise<Lane> => {
-    log.warn('The lane stops', { code: cause.code, batch: lane.batch });
-    await run.files.saveStop(lane.attempt, cause);
+  const stop = async (why: Cause): Promise<Lane> => {
+    log.warn('The lane stops', { code: why.code, batch: lane.batch });
+    await run.files.saveStop(lane.attempt, why);
     return { ...lane, done: true };
   };
   switch (pause?.kind) {
@@ -42,7 +48,7 @@ export async function submitLane(previous: Lane, deps: SubmitDeps, invocation: I
       return { ...lane, done: true };
     case 'out-of-time':
       return lane;
-    case 'mirror':
+    case 'wait':
       return { ...lane, waitSeconds: pause.waitSeconds };
     case 'contended':
       return { ...lane, waitSeconds: Math.ceil(jittered(CONTENTION_WAIT_SECONDS)) };
@@ -55,10 +61,8 @@ export async function submitLane(previous: Lane, deps: SubmitDeps, invocation: I
       // What was read of CJ goes stale in an outage.
       if (lane.coverage.is === 'read') lane.coverage = { is: 'unasked' };
       if (waitSeconds) return { ...lane, waitSeconds, waitedSeconds: lane.waitedSeconds + waitSeconds };
-      const message =
-        `CJ kept failing for about an hour, last with ${pause.reason}. ` +
-        'Once it is back, drop the file again or run "cj-drop retry".';
-      return stop({ code: 'cj-unreachable', message });
+      const finding = `CJ kept failing for about an hour, last with ${pause.reason}.`;
+      return stop(cause('cj-unreachable', finding, 'Once it is back, drop the file again or run "cj-drop retry".'));
     }
   }
 }
@@ -66,58 +70,73 @@ export async function submitLane(previous: Lane, deps: SubmitDeps, invocation: I
 function obstacleTo({ manifest: { mode } }: OpenRun, { steps }: Lane, deployed: Mode): Cause | undefined {
   // The endpoint comes from the deployment, so a run that began in the other mode must not use it.
   if (mode !== deployed) {
-    const message =
-      `this run began in ${mode} mode, and the pipeline is now in ${deployed} mode. ` +
-      'Drop the file again to send it in that mode.';
-    return { code: 'mode-changed', message };
+    const finding = `this run began in ${mode} mode, and the pipeline is now in ${deployed} mode.`;
+    return cause('mode-changed', finding, 'Drop the file again to send it in that mode.');
   }
   if (steps <= MAX_STEPS) return undefined;
-  const message = 'the run was held up too often to finish. Drop the file again, or run "cj-drop retry".';
-  return { code: 'run-interrupted', message };
+  const advice = 'Drop the file again, or run "cj-drop retry".';
+  return cause('run-interrupted', 'the run was held up too often to finish.', advice);
 }
 
-/** Moves the lane on: first the mirror where it is needed, then the count of cancellations, then batch after batch. */
-async function work(run: OpenRun, lane: Lane, deps: SubmitDeps, invocation: Invocation): Promise<Pause | undefined> {
+/** Moves the lane on: first the mirror where it is needed, then the brake, then batch after batch. */
+async function work(step: Step, deps: SubmitDeps): Promise<Pause | undefined> {
+  const { run, lane, locks, invocation } = step;
   const { batchSizes, ordersPerRequest } = run.manifest;
   const token = await deps.readToken();
   const sender = new Sender((kind, orders) => deps.sendOrders(token, kind, orders), ordersPerRequest, lane, invocation);
-  // New orders wait for the mirror only if the ledger knows one of them already.
-  let needsMirror = run.kind !== 'orders' || lane.mirrorWait !== undefined;
+  lane.braking ??= await startBraking(step);
+  const { braking } = lane;
+  // New orders that go straight out wait for the mirror only if the ledger knows one of them already.
+  let needsMirror = run.kind !== 'orders' || braking !== undefined || lane.mirrorWait !== undefined;
   let pause: Pause | undefined;
 
   while (lane.batch < batchSizes.length && !pause) {
     if (!sender.hasTimeFor('claims')) pause = { kind: 'out-of-time' };
+    else if (locks.mustRest) pause = { kind: 'wait', waitSeconds: CALL_LIMIT.seconds };
     else if (needsMirror && lane.coverage.is === 'unasked') {
-      pause = await consultMirror(run, lane, deps, invocation);
+      pause = await consultMirror(step, deps);
       sender.noteWork();
-    } else if (mustCount(run, lane)) {
-      lane.counted = await countBatch(run, lane, invocation);
+    } else if (braking && !braking.verdict) {
+      const waitSeconds = await brake(braking, step);
+      pause = waitSeconds ? { kind: 'wait', waitSeconds } : undefined;
       sender.noteWork();
-      const cause = heldCause(run, lane);
-      pause = cause && { kind: 'stop', cause };
     } else {
-      const claims = await BatchClaims.open(run, lane, invocation);
-      pause = await submitBatch(claims, sender, invocation);
-      needsMirror ||= claims.needsMirror;
-      if (!pause && !claims.unsettled) lane.batch += LANES;
+      const plan = braking && (await run.files.plan(roundOf(lane, braking), lane.batch));
+      if (braking?.verdict === 'held') {
+        await showPlan(plan, step);
+        sender.noteWork();
+        lane.batch += LANES;
+      } else {
+        await noteRelease(step, deps);
+        const claims = await BatchClaims.open(step, plan);
+        pause = await submitBatch(claims, sender, invocation);
+        needsMirror ||= claims.needsMirror;
+        if (!pause && !claims.unsettled) lane.batch += LANES;
+      }
     }
   }
   Object.assign(lane, sender.memory());
-  log.info('Submitted', { batch: lane.batch, requests: sender.requests, pause: pause?.kind });
+  log.info('Submitted', { batch: lane.batch, requests: sender.requests, pause: pause?.kind, brake: braking?.verdict });
   return pause;
 }
 
-async function consultMirror(
-  run: OpenRun,
-  lane: Lane,
-  deps: SubmitDeps,
-  invocation: Invocation,
-): Promise<Pause | undefined> {
+async function showPlan(plan: BatchPlan | undefined, step: Step): Promise<void> {
+  const results = await BatchResults.open(step, step.lane.batch);
+  if (plan) results.show(plan);
+  await results.save(results.unrecorded);
+}
+
+/** A dry run's file has arrived only once it is released. */
+async function noteRelease({ run: { manifest, facts }, lane }: Step, { runs }: RunStores): Promise<void> {
+  if (manifest.unnotedArrival && lane.batch === 0) await runs.noteArrival(manifest.unnotedArrival, facts.arrivedAt);
+}
+
+async function consultMirror({ run, lane, invocation }: Step, deps: SubmitDeps): Promise<Pause | undefined> {
   const asker = `${lane.attempt}#${lane.batch % LANES}`;
   const question = { asker, wait: lane.mirrorWait, patienceSeconds: MIRROR_PATIENCE_SECONDS };
   const answer = await askMirror(run, question, deps, invocation);
   lane.mirrorWait = 'wait' in answer ? answer.wait : undefined;
-  if ('wait' in answer) return { kind: 'mirror', waitSeconds: answer.waitSeconds };
+  if ('wait' in answer) return { kind: 'wait', waitSeconds: answer.waitSeconds };
   lane.coverage = answer.coverage;
   return undefined;
 }
@@ -151,15 +170,10 @@ async function submitBatch(claims: BatchClaims, sender: Sender, invocation: Invo
 
 function denialCause(what: 'token' | 'account', enterpriseId: string | undefined): Cause {
   const retry = 'Then drop the file again, or run "cj-drop retry"; no deploy is needed.';
-  return what === 'token'
-    ? {
-        code: 'token-refused',
-        message: `CJ refused the token. Put a valid one in the stack's token secret (locally, CJ_TOKEN). ${retry}`,
-      }
-    : {
-        code: 'account-refused',
-        message:
-          `CJ says that the access token may not send for enterprise ${enterpriseId}. ` +
-          `Correct the id, or store a token of that account. ${retry}`,
-      };
+  if (what === 'token') {
+    const advice = `Put a valid one in the stack's token secret (locally, CJ_TOKEN). ${retry}`;
+    return cause('token-refused', 'CJ refused the token.', advice);
+  }
+  const finding = `CJ says that the access token may not send for enterprise ${enterpriseId}.`;
+  return cause('account-refused', finding, `Correct the id, or store a token of that account. ${retry}`);
 }

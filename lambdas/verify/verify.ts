@@ -1,5 +1,7 @@
 import type { Invocation } from '../../shared/aws/handler.ts';
 import { log } from '../../shared/aws/telemetry.ts';
+import { CALL_LIMIT } from '../../shared/cj/commissions.ts';
+import { LockReader } from '../../shared/ledger/mirror/locks.ts';
 import { askMirror, type CommissionDetail, type Question } from '../../shared/run/ask-mirror.ts';
 import { type OpenRun, openRun, type RunStores } from '../../shared/run/open-run.ts';
 import { MAX_PASSES, PASSES_AFTER_SENDING } from '../../shared/run/schedule.ts';
@@ -16,23 +18,27 @@ export type VerifyDeps = RunStores & CommissionDetail;
 /** Makes a pass, or as much of one as time allows: brings the mirror up to date, and judges the open rows by it. */
 export async function verifyRun(state: Workflow, deps: VerifyDeps, invocation: Invocation): Promise<Workflow> {
   const run = await openRun(state, deps);
-  const pass: Verification = { ...state.verification, steps: state.verification.steps + 1, unavailable: undefined };
-  const number = pass.passes + 1;
-  const isLast = number >= pass.lastPass;
+  const verification: Verification = {
+    ...state.verification,
+    steps: state.verification.steps + 1,
+    unavailable: undefined,
+  };
+  const number = verification.passes + 1;
+  const isLast = number >= verification.lastPass;
   const mayGoOn = number < MAX_PASSES;
 
-  const carryOn = (waitSeconds: number): Workflow => ({ ...state, next: 'verify', waitSeconds, verification: pass });
+  const carryOn = (waitSeconds: number): Workflow => ({ ...state, next: 'verify', waitSeconds, verification });
   const endPass = (change: Partial<Verification>, next: Workflow['next'] = 'report'): Workflow => {
     const ended = { passes: number, passedAt: invocation.now(), mirrorWait: undefined, settling: undefined };
-    return { ...state, next, againOnly: true, waitSeconds: 0, verification: { ...pass, ...ended, ...change } };
+    return { ...state, next, againOnly: true, waitSeconds: 0, verification: { ...verification, ...ended, ...change } };
   };
   const giveUp = (unavailable: string): Workflow => endPass({ unavailable, gaveUp: true, finished: true });
 
-  if (pass.steps > MAX_STEPS) return giveUp('Commission Detail was held up too often to be read in full.');
-  if (!pass.settling) {
+  if (verification.steps > MAX_STEPS) return giveUp('Commission Detail was held up too often to be read in full.');
+  if (!verification.settling) {
     const answer = await askMirror(run, questionOf(state, run, isLast, invocation.now()), deps, invocation);
     if ('wait' in answer) {
-      pass.mirrorWait = answer.wait;
+      verification.mirrorWait = answer.wait;
       return carryOn(answer.waitSeconds);
     }
     const { coverage, notSetUp } = answer;
@@ -42,21 +48,28 @@ export async function verifyRun(state: Workflow, deps: VerifyDeps, invocation: I
     }
     // A wrong company id finds nothing and gives no error, so silence alone proves no order missing.
     if (coverage.is === 'empty' && isLast) return giveUp(coverage.why);
-    pass.settling = { coverage, batch: 0, open: 0, due: 0 };
+    verification.settling = { coverage, batch: 0, open: 0, due: 0 };
   }
 
   const batches = run.manifest.batchSizes.length;
-  let { settling } = pass;
+  const locks = new LockReader(run.mirror, deps, invocation);
+  let { settling } = verification;
   while (settling.batch < batches) {
-    const rules = { coverage: settling.coverage, isLast, maySend: mayGoOn, now: invocation.now() };
-    const { open, due } = await settleBatch(run, settling.batch, rules);
+    const pass = { coverage: settling.coverage, isLast, maySend: mayGoOn, now: invocation.now() };
+    const { open, due } = await settleBatch(run, settling.batch, pass, locks);
     settling = { ...settling, batch: settling.batch + 1, open: settling.open + open, due: settling.due + due };
-    pass.settling = settling;
-    if (invocation.remainingMs() < SETTLING_RESERVE_MS && settling.batch < batches) return carryOn(0);
+    verification.settling = settling;
+    if (settling.batch === batches) break;
+    if (locks.mustRest) return carryOn(CALL_LIMIT.seconds);
+    if (invocation.remainingMs() < SETTLING_RESERVE_MS) return carryOn(0);
   }
   log.info('Judged the open rows', { pass: number, open: settling.open, due: settling.due });
   if (settling.due === 0 || !mayGoOn) return endPass({ finished: settling.open === 0 || !mayGoOn });
-  return endPass({ lastPass: Math.min(Math.max(pass.lastPass, number + PASSES_AFTER_SENDING), MAX_PASSES) }, 'submit');
+  await run.files.mark('begun', { attempt: state.attempt, pass: number });
+  return endPass(
+    { lastPass: Math.min(Math.max(verification.lastPass, number + PASSES_AFTER_SENDING), MAX_PASSES) },
+    'submit',
+  );
 }
 
 function questionOf(

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { modeSchema, runKindSchema } from '../order/order.ts';
 import { countsSchema, statusSchema } from '../outcomes/outcomes.ts';
 import { DAY_MS, SECOND_MS } from '../time/time.ts';
-import { RUNS_BY_TIME } from './keys.ts';
+import { type Key, RUNS_BY_TIME } from './keys.ts';
 import type { LedgerTable } from './table.ts';
 
 const PARTITION = 'run';
@@ -42,10 +42,12 @@ export const runSchema = z.object({
   workFolder: z.string(),
   reportFolder: z.string(),
   batches: z.number(),
-  /** 1 at first, and one more for each `cj-drop retry`. */
+  /** 1 at first, and one more for each `cj-drop retry` or `cj-drop approve`. */
   attempt: z.number(),
-  /** A person has allowed it to cancel more orders than `maxCancellations`. */
+  /** A person has released it. */
   approved: z.boolean().optional(),
+  /** The attempts whose plans they released. Release 0.2.0 kept none. */
+  approvals: z.array(z.number()).optional(),
   /** It is held on purpose, to show its plan. */
   dryRun: z.boolean().optional(),
   stage: z.enum(['submitting', 'verifying', 'done']),
@@ -53,6 +55,19 @@ export const runSchema = z.object({
   result: runResultSchema.optional(),
 });
 export type Run = z.infer<typeof runSchema>;
+
+/** Object metadata by which the command line asks for a dry run. */
+export const DRY_RUN_METADATA = 'cj-drop-dry-run';
+
+/** What `cj-drop approve` changes in a run. It releases the plan that this attempt has shown, and no other. */
+export function approvalOf({ attempt, approvals = [] }: Run): Pick<Run, 'approved' | 'approvals'> {
+  return { approved: true, approvals: [...new Set([...approvals, attempt])] };
+}
+
+/** Whether any attempt up to this one began with `cj-drop retry`. */
+export function wasRetried({ approved, approvals }: Run, attempt: number): boolean {
+  return attempt > 1 + (approvals?.length ?? (approved ? 1 : 0));
+}
 
 export class RunLedger {
   readonly #table: LedgerTable;
@@ -81,15 +96,18 @@ export class RunLedger {
 
   /** When a file with these very bytes first came. A copy that comes later is no newer a word than the first was. */
   async firstArrival(digest: string, arrivedAt: number): Promise<number> {
-    const key = { pk: `file#${digest}`, sk: 'arrival' };
-    const item = {
-      ...key,
-      formatVersion: 1,
+    return Math.min(
       arrivedAt,
-      expiresAt: Math.ceil((arrivedAt + ARRIVAL_KEPT_MS) / SECOND_MS),
-    };
-    if (await this.#table.putIf(item, { ConditionExpression: 'attribute_not_exists(pk)' })) return arrivedAt;
-    return Math.min(arrivedAt, arrivalSchema.parse(await this.#table.get(key)).arrivedAt);
+      arrivalSchema.optional().parse(await this.#table.get(arrivalKey(digest)))?.arrivedAt ?? Infinity,
+    );
+  }
+
+  /** Notes that such a file has come, unless one came before, and gives its first arrival. */
+  async noteArrival(digest: string, arrivedAt: number): Promise<number> {
+    const expiresAt = Math.ceil((arrivedAt + ARRIVAL_KEPT_MS) / SECOND_MS);
+    const item = { ...arrivalKey(digest), formatVersion: 1, arrivedAt, expiresAt };
+    const isFirst = await this.#table.putIf(item, { ConditionExpression: 'attribute_not_exists(pk)' });
+    return isFirst ? arrivedAt : this.firstArrival(digest, arrivedAt);
   }
 
   async startingWith(idPrefix: string): Promise<Run[]> {
@@ -112,6 +130,10 @@ export class RunLedger {
     });
     return z.array(runSchema).parse(items.slice(0, limit));
   }
+}
+
+function arrivalKey(digest: string): Key {
+  return { pk: `file#${digest}`, sk: 'arrival' };
 }
 
 function toItem(run: Run): Run & { pk: string; sk: string } {

@@ -7,9 +7,9 @@ import { outcomeSchema } from '../outcomes/outcomes.ts';
 import { causeSchema, problemSchema } from '../outcomes/problems.ts';
 import { fileFactsSchema } from '../reading/file-facts.ts';
 
-/** Runs outlive deployments, so every work file says which format it has. Format 2 only adds to format 1. */
-export const FORMAT_VERSION = 2;
-export const versioned = { formatVersion: z.literal([1, FORMAT_VERSION]) };
+/** Runs outlive deployments, so every work file says which format it has. Each only adds to the one before. */
+export const FORMAT_VERSION = 3;
+export const versioned = { formatVersion: z.literal([1, 2, FORMAT_VERSION]) };
 
 /** Everything that later steps need to know of the file, and the settings under which it was read. */
 export const manifestSchema = z.object({
@@ -22,9 +22,12 @@ export const manifestSchema = z.object({
   readAt: z.number(),
   /** When a file with these very bytes first arrived. */
   arrivedAt: z.number().optional(),
+  /** In a dry run, the name under which that arrival is noted if the file is released. */
+  unnotedArrival: z.string().optional(),
   ordersPerRequest: z.number(),
   lookbackDays: z.number(),
   maxCancellations: z.number().optional(),
+  maxTakenOff: z.number().optional(),
   permittedTrackers: z.array(z.number()).optional(),
   account: accountSchema.pick({ saleAmounts: true, actionTrackers: true }).prefault({}),
 });
@@ -56,7 +59,7 @@ export const storedRowSchema = z.tuple([
 export const rowPartSchema = z.object({ ...versioned, rows: z.array(storedRowSchema) });
 
 /** What became of a valid row. */
-const resultSchema = z.object({
+export const resultSchema = z.object({
   outcome: outcomeSchema,
   cause: causeSchema.optional(),
   submissionId: z.string().optional(),
@@ -79,9 +82,13 @@ const resultSchema = z.object({
   stake: stakeSchema.optional(),
   /** What a row of a held file would send. */
   planned: sentKindSchema.optional(),
+  /** It only shows how a row of a held file would end. Nothing was stored for it, and it is planned anew. */
+  tentative: z.boolean().optional(),
   locksAt: z.number().optional(),
   /** It counts against `maxCancellations`. */
   cancels: z.boolean().optional(),
+  /** What it counts as against `maxTakenOff`, in cents of the account's currency. */
+  takenOff: z.number().optional(),
   /** Its order is looked for in each pass. This is how the row ends if it never appears. */
   otherwise: z.object({ outcome: outcomeSchema, cause: causeSchema }).optional(),
 });

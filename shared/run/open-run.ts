@@ -4,7 +4,7 @@ import type { Documents } from '../ledger/documents.ts';
 import { Lookup } from '../ledger/lookup.ts';
 import { Mirror } from '../ledger/mirror/mirror.ts';
 import { OrderLedger } from '../ledger/orders.ts';
-import { type Run, type RunLedger, runSchema } from '../ledger/runs.ts';
+import { type Run, type RunLedger, runSchema, wasRetried } from '../ledger/runs.ts';
 import type { RunFacts } from '../order/observed/known.ts';
 import type { RunKind } from '../order/order.ts';
 import { parseInboxKey } from '../reading/inbox-key.ts';
@@ -31,7 +31,7 @@ export interface OpenRun {
 }
 
 export async function openRun(
-  { runId, workFolder }: Pick<Run, 'runId' | 'workFolder'>,
+  { runId, workFolder, attempt }: Pick<Run, 'runId' | 'workFolder' | 'attempt'>,
   { work, documents, runs }: RunStores,
 ): Promise<OpenRun> {
   const files = new WorkFiles(work, workFolder);
@@ -41,10 +41,11 @@ export async function openRun(
   const mirror = account?.companyId ? new Mirror(documents, account.companyId) : undefined;
   const scope = { mode: manifest.mode, enterpriseId: account?.enterpriseId ?? '' };
   const lookup = new Lookup(scope, new OrderLedger(documents), runs, mirror);
-  return { run, kind, files, manifest, facts: factsOf(run, manifest), documents, lookup, mirror };
+  return { run, kind, files, manifest, facts: factsOf(run, attempt, manifest), documents, lookup, mirror };
 }
 
-function factsOf({ runId, file, feed, attempt }: Run, manifest: Manifest): RunFacts {
+function factsOf(run: Run, attempt: number, manifest: Manifest): RunFacts {
+  const { runId, file, feed } = run;
   const { mode, facts, arrivedAt, readAt, permittedTrackers } = manifest;
   return {
     runId,
@@ -54,7 +55,7 @@ function factsOf({ runId, file, feed, attempt }: Run, manifest: Manifest): RunFa
     permittedTrackers,
     feed,
     allChannels: facts.allChannels ?? false,
-    retried: attempt > 1,
+    retried: wasRetried(run, attempt),
     columns: new Set([...facts.columns.flatMap(({ name }) => name ?? []), ...(facts.suppliedColumns ?? [])]),
     account: { ...manifest.account, currency: facts.account?.currency },
   };

@@ -18,6 +18,7 @@ import {
   stopSchema,
   type storedRowSchema,
 } from './formats.ts';
+import { type BatchPlan, batchPlanSchema, type Figures, type Mark, markSchema, type Round } from './plans.ts';
 
 export class WorkFileError extends Error {
   override readonly name = 'WorkFileError';
@@ -136,6 +137,36 @@ export class WorkFiles {
     return progress;
   }
 
+  async plan(round: Round, batch: number): Promise<BatchPlan | undefined> {
+    return (await this.#get(planName(round, batch), batchPlanSchema))?.value;
+  }
+
+  async figures(round: Round, batch: number): Promise<Figures | undefined> {
+    return (await this.#get(planName(round, batch), planFiguresSchema))?.value.figures;
+  }
+
+  /** Two lanes may plan one batch. The first plan to be saved stands, and both get that one back. */
+  async savePlan(round: Round, batch: number, plan: BatchPlan): Promise<BatchPlan> {
+    const body = await pack(JSON.stringify({ formatVersion: FORMAT_VERSION, ...plan }));
+    try {
+      await this.#bucket.replace(this.#key(planName(round, batch)), body, undefined);
+      return plan;
+    } catch (error) {
+      const first = await this.plan(round, batch);
+      if (first) return first;
+      throw error;
+    }
+  }
+
+  async marked(mark: Mark, attempt: number): Promise<Round | undefined> {
+    const stored = await this.#get(`plans/${attempt}/${mark}`, markSchema);
+    return stored && { attempt, pass: stored.value.pass };
+  }
+
+  mark(mark: Mark, { attempt, pass }: Round): Promise<void> {
+    return this.#put(`plans/${attempt}/${mark}`, JSON.stringify({ formatVersion: FORMAT_VERSION, pass }));
+  }
+
   async stop(attempt: number): Promise<Cause | undefined> {
     return (await this.#get(`stops/${attempt}`, stopSchema))?.value.cause;
   }
@@ -173,6 +204,12 @@ export class WorkFiles {
     if (!stored) throw new WorkFileError(`The work file ${this.#key(name)} is gone. Drop the file again.`);
     return stored.value;
   }
+}
+
+const planFiguresSchema = batchPlanSchema.pick({ formatVersion: true, figures: true });
+
+function planName({ attempt, pass }: Round, batch: number): string {
+  return `plans/${attempt}/${pass}/${batch}`;
 }
 
 /** Below this, handing the work to another thread takes longer than doing it. */

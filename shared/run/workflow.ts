@@ -3,6 +3,7 @@ import { z } from 'zod';
 import type { Run } from '../ledger/runs.ts';
 import { coverageSchema } from '../order/observed/known.ts';
 import { FORMAT_VERSION, versioned } from './formats.ts';
+import { figuresSchema } from './plans.ts';
 import { USUAL_PASSES } from './schedule.ts';
 
 /**
@@ -30,6 +31,21 @@ const runReference = {
 const mirrorWaitSchema = z.object({ reading: z.number(), waitedSeconds: z.number() });
 export type MirrorWait = z.infer<typeof mirrorWaitSchema>;
 
+/** How far a lane has come in planning a file that may have to be held. */
+const brakingSchema = z.object({
+  pass: z.number(),
+  /** The round whose plan a person has released. */
+  approved: z.object({ attempt: z.number(), pass: z.number() }).optional(),
+  /** The next of its own batches to plan, and then the next of all the file's to add to `figures`. */
+  own: z.number(),
+  summed: z.number(),
+  figures: figuresSchema,
+  /** Waited for other lanes' plans. */
+  waitedSeconds: z.number(),
+  verdict: z.enum(['clear', 'held']).optional(),
+});
+export type Braking = z.infer<typeof brakingSchema>;
+
 /** What the submit step carries from one invocation to the next. */
 export const laneSchema = z.object({
   ...runReference,
@@ -48,8 +64,8 @@ export const laneSchema = z.object({
   refusals: z.number().default(0),
   mirrorWait: mirrorWaitSchema.optional(),
   coverage: coverageSchema.default({ is: 'unasked' }),
-  /** How far the run's cancellations have been counted. */
-  counted: z.object({ batches: z.number(), cancellations: z.number() }).default({ batches: 0, cancellations: 0 }),
+  /** A lane of format 2 has a count in its place, and plans what is left of its file anew. */
+  braking: brakingSchema.optional(),
 });
 export type Lane = z.infer<typeof laneSchema>;
 

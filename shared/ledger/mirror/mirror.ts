@@ -1,10 +1,11 @@
-import { inSlices } from '../../aws/parallel.ts';
+import { inParallel, inSlices } from '../../aws/parallel.ts';
 import type { CommissionRecord } from '../../cj/commission-record.ts';
 import { VERTICAL_ATTRIBUTES } from '../../cj/mirror-query.ts';
 import type { CjRecord } from '../../order/observed/record.ts';
 import type { Document, Documents } from '../documents.ts';
 import { RECORDS } from '../formats.ts';
 import { recordsKey } from '../keys.ts';
+import { WRITE_CONCURRENCY } from '../table.ts';
 import { MIRROR_STATE, type MirrorState } from './state.ts';
 
 /** A key has at most 2,048 bytes, and no file can name an order with so long an id. */
@@ -32,26 +33,59 @@ export class Mirror {
     return (orderId) => found.open(recordsKey(this.companyId, orderId), RECORDS).value.records;
   }
 
-  /** Only the holder of the lease may call this. Readings overlap, so a record read again replaces its earlier self. */
-  async store(page: CommissionRecord[], now: number): Promise<void> {
+  /** Only the holder of the lease may call this, since its writes have no condition. */
+  store(page: CommissionRecord[], now: number): Promise<void> {
+    return this.#inSlices(page, (orders) =>
+      this.documents.overwrite(
+        orders.flatMap(({ stored, read }) => {
+          const value = merged(stored.value, read, now);
+          return value ? { ...stored, value } : [];
+        }),
+      ),
+    );
+  }
+
+  /**
+   * Stores records that were read again, with no lease. Its writes are conditional, and so undo none of a reading's. A
+   * reading may undo one of them in that very moment, and the order is then asked about once more.
+   */
+  refresh(page: CommissionRecord[], now: number): Promise<void> {
+    return this.#inSlices(page, (orders) =>
+      inParallel(orders, WRITE_CONCURRENCY, ({ stored, read }) =>
+        this.documents.update(stored, (value) => merged(value, read, now)),
+      ),
+    );
+  }
+
+  async #inSlices(page: CommissionRecord[], write: (orders: ReadOrder[]) => Promise<unknown>): Promise<void> {
     const byOrder = Map.groupBy(
       page.filter(({ orderId }) => orderId && orderId.length <= MAX_ID_LENGTH),
       ({ orderId }) => orderId ?? '',
     );
-    await inSlices([...byOrder], { size: SLICE, concurrency: SLICES_AT_ONCE }, (slice) => this.#merge(slice, now));
-  }
-
-  async #merge(orders: [orderId: string, read: CommissionRecord[]][], now: number): Promise<void> {
-    const found = await this.documents.getMany(orders.map(([orderId]) => recordsKey(this.companyId, orderId)));
-    const changed = orders.flatMap(([orderId, read]) => {
-      const stored = found.open(recordsKey(this.companyId, orderId), RECORDS);
-      const all = [...stored.value.records, ...read.map(toCjRecord)];
-      const records = fitted([...new Map(all.map((record) => [record.commissionId, record])).values()]);
-      const isSame = JSON.stringify(records) === JSON.stringify(stored.value.records);
-      return isSame ? [] : [{ ...stored, value: { storedAt: now, records } }];
+    await inSlices([...byOrder], { size: SLICE, concurrency: SLICES_AT_ONCE }, async (slice) => {
+      const keyed = slice.map(([orderId, read]) => ({ key: recordsKey(this.companyId, orderId), read }));
+      const found = await this.documents.getMany(keyed.map(({ key }) => key));
+      await write(keyed.map(({ key, read }) => ({ stored: found.open(key, RECORDS), read })));
     });
-    await this.documents.overwrite(changed);
   }
+}
+
+type Mirrored = typeof RECORDS.empty;
+
+interface ReadOrder {
+  stored: Document<Mirrored>;
+  read: CommissionRecord[];
+}
+
+/** A record that is read again replaces its earlier self, but a lock is never lifted. Nothing if nothing has changed. */
+function merged(stored: Mirrored, read: CommissionRecord[], now: number): Mirrored | undefined {
+  const byId = new Map(stored.records.map((record) => [record.commissionId, record]));
+  for (const record of read.map(toCjRecord)) {
+    record.locked ??= byId.get(record.commissionId)?.locked;
+    byId.set(record.commissionId, record);
+  }
+  const records = fitted([...byId.values()]);
+  return JSON.stringify(records) === JSON.stringify(stored.records) ? undefined : { storedAt: now, records };
 }
 
 function fitted(records: CjRecord[]): CjRecord[] {

@@ -1,0 +1,97 @@
+import type { Invocation } from '../../aws/handler.ts';
+import { log, measured } from '../../aws/telemetry.ts';
+import { CALL_LIMIT, type RangeToRead, type ReadPage, WIDEST_WINDOW_MS } from '../../cj/commissions.ts';
+import { CJ_TIMEOUT_MS } from '../../cj/graphql.ts';
+import { mirrorQuery } from '../../cj/mirror-query.ts';
+import type { ReadToken } from '../../cj/token.ts';
+import { OrderHistory } from '../../order/observed/history.ts';
+import type { CjRecord } from '../../order/observed/record.ts';
+import { MINUTE_MS, SECOND_MS } from '../../time/time.ts';
+import type { Mirror } from './mirror.ts';
+
+/** CJ names no limit to a filter's list. This many ids are a request of 15 KB. */
+const IDS_PER_CALL = 1000;
+/** An eighth of CJ's call limit, so that a run's four lanes together leave half of it. */
+const CALLS_BEFORE_REST = CALL_LIMIT.calls / 8;
+/** For CJ's slowest answer, and then for storing it. */
+const RESERVE_MS = CJ_TIMEOUT_MS + 20 * SECOND_MS;
+
+/** An order id's records, as far as their order is not known to be locked. With `at`, only if its date says so by then. */
+export function recordsInDoubt(records: CjRecord[], at?: number): CjRecord[] {
+  return [...Map.groupBy(records, ({ tracker }) => tracker).values()].flatMap((own) => {
+    const history = new OrderHistory(own);
+    return !history.isLocked && (at === undefined || history.looksLockedAt(at)) ? own : [];
+  });
+}
+
+/** CJ locks and extends an order with no new record, so only reading its records again can tell. For one invocation. */
+export class LockReader {
+  readonly #mirror: Mirror | undefined;
+  readonly #readPage: ReadPage | undefined;
+  readonly #readToken: ReadToken;
+  readonly #invocation: Invocation;
+  readonly #asked = new Set<string>();
+  #calls = 0;
+  #hasFailed = false;
+
+  constructor(
+    mirror: Mirror | undefined,
+    { readPage, readToken }: { readPage: ReadPage | undefined; readToken: ReadToken },
+    invocation: Invocation,
+  ) {
+    this.#mirror = mirror;
+    this.#readPage = readPage;
+    this.#readToken = readToken;
+    this.#invocation = invocation;
+  }
+
+  /** Its step has had its share of CJ's calls, and should wait out the limit's five minutes before the next batch. */
+  get mustRest(): boolean {
+    return this.#calls >= CALLS_BEFORE_REST;
+  }
+
+  /** Reads these records again into the mirror, and says whether any was. What CJ does not answer stays as it is. */
+  async reread(records: CjRecord[]): Promise<boolean> {
+    const [mirror, readPage] = [this.#mirror, this.#readPage];
+    const unasked = records.filter(({ commissionId }) => !this.#asked.has(commissionId));
+    if (!mirror || !readPage || this.#hasFailed || unasked.length === 0) return false;
+    for (const { commissionId } of unasked) this.#asked.add(commissionId);
+
+    const token = await this.#readToken();
+    let hasRead = false;
+    for (const { commissionIds, range } of callsFor(unasked)) {
+      const query = { ...mirrorQuery(mirror.companyId), filters: { commissionIds } };
+      for (let left: RangeToRead | undefined = range; left; ) {
+        if (this.#calls > 0 && this.#invocation.remainingMs() < RESERVE_MS) return hasRead;
+        const place: RangeToRead = left;
+        const page = await measured(this.#invocation, () => readPage(token, query, place));
+        this.#calls += 1;
+        if (page.kind !== 'page') {
+          log.warn('CJ did not say which orders are locked', { obstacle: page.kind });
+          this.#hasFailed = true;
+          return hasRead;
+        }
+        await mirror.refresh(page.records, this.#invocation.now());
+        hasRead = true;
+        left = page.next;
+      }
+    }
+    return hasRead;
+  }
+}
+
+/** CJ finds a record by its id only within a window of dates, so records that were posted close together share a call. */
+function callsFor(records: CjRecord[]): { commissionIds: string[]; range: RangeToRead }[] {
+  const calls: ReturnType<typeof callsFor> = [];
+  const postings = new Map(records.map(({ commissionId, postingDate }) => [commissionId, Date.parse(postingDate)]));
+  for (const [commissionId, postedAt] of [...postings].sort(([, a], [, b]) => a - b)) {
+    const minute = postedAt - (postedAt % MINUTE_MS);
+    const range = { since: minute - MINUTE_MS, before: minute + MINUTE_MS };
+    const last = calls.at(-1);
+    if (last && last.commissionIds.length < IDS_PER_CALL && range.before - last.range.since <= WIDEST_WINDOW_MS) {
+      last.commissionIds.push(commissionId);
+      last.range.before = range.before;
+    } else calls.push({ commissionIds: [commissionId], range });
+  }
+  return calls;
+}

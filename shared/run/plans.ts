@@ -1,0 +1,48 @@
+import { z } from 'zod';
+import { resultSchema, versioned } from './formats.ts';
+
+/** What the brake goes by: all that a file has sent, and all that it would. */
+export const figuresSchema = z.object({
+  cancellations: z.number(),
+  /** In cents of the account's currency. */
+  takenOff: z.number(),
+  /** Corrections whose worth in that currency cannot be told. */
+  unvalued: z.number(),
+  /** Orders that would get more than a person has been shown and has released. */
+  unapproved: z.number(),
+});
+export type Figures = z.infer<typeof figuresSchema>;
+
+export const NO_FIGURES: Figures = { cancellations: 0, takenOff: 0, unvalued: 0, unapproved: 0 };
+
+export function sumOf(a: Figures, b: Figures): Figures {
+  return {
+    cancellations: a.cancellations + b.cancellations,
+    takenOff: a.takenOff + b.takenOff,
+    unvalued: a.unvalued + b.unvalued,
+    unapproved: a.unapproved + b.unapproved,
+  };
+}
+
+/** One turn at sending: an attempt's first, as pass 0, or the one that follows a pass which found rows due. */
+export interface Round {
+  attempt: number;
+  pass: number;
+}
+
+/** What a round would do with one batch. It is written once, so all lanes come to one verdict. */
+export const batchPlanSchema = z.object({
+  ...versioned,
+  figures: figuresSchema,
+  /** By position in the batch. */
+  results: z.array(resultSchema.nullable()),
+  /** Rows whose order has nothing to be sent or stored. Their results stand with no second look-up. */
+  settled: z.array(z.number()),
+  /** Those of their orders that have had a refunded total taken off. */
+  refunded: z.array(z.string()),
+});
+export type BatchPlan = Omit<z.infer<typeof batchPlanSchema>, 'formatVersion'>;
+
+/** Names a round: the latest to begin, or the one in which an attempt was held. */
+export const markSchema = z.object({ ...versioned, pass: z.number() });
+export type Mark = 'begun' | 'held';
