@@ -74,7 +74,7 @@ export class BatchResults {
   show({ results }: BatchPlan): void {
     for (const [index, planned] of results.entries()) {
       const stored = this.at(index);
-      if (!planned || !this.#isDue(stored)) continue;
+      if (!planned || !this.#isDue(stored) || stored?.outcome === 'submitted') continue;
       this.#set(index, {
         ...planned,
         otherwise: undefined,

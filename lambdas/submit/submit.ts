@@ -109,7 +109,7 @@ async function work(step: Step, deps: SubmitDeps): Promise<Pause | undefined> {
       } else {
         await noteRelease(step, deps);
         const claims = await BatchClaims.open(step, plan);
-        pause = await submitBatch(claims, sender, invocation);
+        pause = await submitBatch(claims, sender, step);
         needsMirror ||= claims.needsMirror;
         if (!pause && !claims.unsettled) lane.batch += LANES;
       }
@@ -142,14 +142,14 @@ async function consultMirror({ run, lane, invocation }: Step, deps: SubmitDeps):
 }
 
 /** No claim is held when this returns, so a run that waits is never waited for. */
-async function submitBatch(claims: BatchClaims, sender: Sender, invocation: Invocation): Promise<Pause | undefined> {
+async function submitBatch(claims: BatchClaims, sender: Sender, { locks, invocation }: Step): Promise<Pause | undefined> {
   let pause: Pause | undefined;
   let lookedAgain = false;
-  while (!pause && claims.unsettled && !claims.needsMirror) {
+  while (!pause && claims.unsettled && !claims.needsMirror && !locks.mustRest) {
     if (!sender.hasTimeFor('claims')) {
       pause = { kind: claims.hasUntried ? 'out-of-time' : 'contended' };
     } else if (claims.hasUntried) {
-      const claimed = await claims.claim(sender.wanted, () => sender.hasAmpleTime);
+      const claimed = await claims.claim(sender.wanted, () => sender.hasAmpleTime && !locks.mustRest);
       // Refunds become both restatements and cancellations, and a request holds one kind.
       for (const [kind, rows] of Map.groupBy(claimed, ({ send }) => send.submission.kind)) {
         pause ??= await sender.deliver(kind, rows, (accepted) => claims.recordAccepted(accepted));
