@@ -4,6 +4,7 @@ import { SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
 import { Bucket } from '../../shared/aws/bucket.ts';
 import { AWS_CLIENT, lambdaHandler, requireEnv } from '../../shared/aws/handler.ts';
 import { commissionsClient } from '../../shared/cj/commissions.ts';
+import { isCjHost } from '../../shared/cj/endpoints.ts';
 import { tokenReader } from '../../shared/cj/token.ts';
 import { ordersAsSchema, trackingClient } from '../../shared/cj/tracking.ts';
 import { Documents } from '../../shared/ledger/documents.ts';
@@ -24,6 +25,7 @@ const deps: SubmitDeps = {
   runs: new RunLedger(table),
   readToken: tokenReader(new SecretsManagerClient(AWS_CLIENT), requireEnv('TOKEN_SECRET')),
   readPage: CJ_COMMISSIONS_URL ? commissionsClient(CJ_COMMISSIONS_URL) : undefined,
+  isSimulated: CJ_COMMISSIONS_URL ? !isCjHost(CJ_COMMISSIONS_URL) : false,
   sendOrders: trackingClient(requireEnv('CJ_TRACKING_URL'), ordersAsSchema.parse(requireEnv('ORDERS_AS'))),
 };
 

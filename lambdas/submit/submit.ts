@@ -2,7 +2,8 @@ import type { Invocation } from '../../shared/aws/handler.ts';
 import { log } from '../../shared/aws/telemetry.ts';
 import { CALL_LIMIT } from '../../shared/cj/commissions.ts';
 import type { SendOrders } from '../../shared/cj/tracking.ts';
-import { LockReader } from '../../shared/ledger/mirror/locks.ts';
+import { ordersDueToLock } from '../../shared/ledger/awaited-locks.ts';
+import { LockReader, recordsInDoubt } from '../../shared/ledger/mirror/locks.ts';
 import type { Mode } from '../../shared/order/order.ts';
 import { type Cause, cause } from '../../shared/outcomes/problems.ts';
 import { askMirror, type CommissionDetail } from '../../shared/run/ask-mirror.ts';
@@ -84,6 +85,7 @@ async function work(step: Step, deps: SubmitDeps): Promise<Pause | undefined> {
   const { batchSizes, ordersPerRequest } = run.manifest;
   const token = await deps.readToken();
   const sender = new Sender((kind, orders) => deps.sendOrders(token, kind, orders), ordersPerRequest, lane, invocation);
+  if (lane.batch === 0 && lane.steps === 1 && !lane.againOnly) await rereadAwaitedLocks(step);
   lane.braking ??= await startBraking(step);
   const { braking } = lane;
   // New orders that go straight out wait for the mirror only if the ledger knows one of them already.
@@ -120,6 +122,14 @@ async function work(step: Step, deps: SubmitDeps): Promise<Pause | undefined> {
   return pause;
 }
 
+/** A lock closes an open problem, and its row may long have left the export. */
+async function rereadAwaitedLocks({ run: { run, mirror, documents }, locks, invocation }: Step): Promise<void> {
+  if (!mirror || run.mode !== 'live' || (run.dryRun && !run.approved)) return;
+  const orderIds = await ordersDueToLock(documents, mirror.companyId, invocation.now());
+  const recordsOf = await mirror.records(orderIds);
+  await locks.reread(orderIds.flatMap((orderId) => recordsInDoubt(recordsOf(orderId))));
+}
+
 async function showPlan(plan: BatchPlan | undefined, step: Step): Promise<void> {
   const results = await BatchResults.open(step, step.lane.batch);
   if (plan) results.show(plan);
@@ -142,7 +152,11 @@ async function consultMirror({ run, lane, invocation }: Step, deps: SubmitDeps):
 }
 
 /** No claim is held when this returns, so a run that waits is never waited for. */
-async function submitBatch(claims: BatchClaims, sender: Sender, { locks, invocation }: Step): Promise<Pause | undefined> {
+async function submitBatch(
+  claims: BatchClaims,
+  sender: Sender,
+  { locks, invocation }: Step,
+): Promise<Pause | undefined> {
   let pause: Pause | undefined;
   let lookedAgain = false;
   while (!pause && claims.unsettled && !claims.needsMirror && !locks.mustRest) {

@@ -4,6 +4,7 @@ import { SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
 import { Bucket } from '../../shared/aws/bucket.ts';
 import { AWS_CLIENT, lambdaHandler, requireEnv } from '../../shared/aws/handler.ts';
 import { commissionsClient } from '../../shared/cj/commissions.ts';
+import { isCjHost } from '../../shared/cj/endpoints.ts';
 import { tokenReader } from '../../shared/cj/token.ts';
 import { Documents } from '../../shared/ledger/documents.ts';
 import { RunLedger } from '../../shared/ledger/runs.ts';
@@ -21,6 +22,7 @@ const deps: VerifyDeps = {
   runs: new RunLedger(table),
   readToken: tokenReader(new SecretsManagerClient(AWS_CLIENT), requireEnv('TOKEN_SECRET')),
   readPage: CJ_COMMISSIONS_URL ? commissionsClient(CJ_COMMISSIONS_URL) : undefined,
+  isSimulated: CJ_COMMISSIONS_URL ? !isCjHost(CJ_COMMISSIONS_URL) : false,
 };
 
 export const handler = lambdaHandler(workflowSchema, (state, invocation) => verifyRun(state, deps, invocation));

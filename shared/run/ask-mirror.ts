@@ -13,6 +13,8 @@ export interface CommissionDetail {
   readToken: ReadToken;
   /** Absent when there is no Commission Detail to ask. */
   readPage: ReadPage | undefined;
+  /** A simulator answers, and not CJ. */
+  isSimulated?: boolean;
 }
 
 export interface Question extends Pick<Need, 'rereadFrom' | 'orBeganSince'> {
@@ -36,7 +38,7 @@ const unavailable = (why: string): { coverage: Coverage } => ({ coverage: { is: 
 export async function askMirror(
   { run, mirror, manifest }: OpenRun,
   { asker, wait, sawRecords, patienceSeconds, ...wishes }: Question,
-  { readPage, readToken }: CommissionDetail,
+  { readPage, readToken, isSimulated }: CommissionDetail,
   invocation: Invocation,
 ): Promise<Answer> {
   if (!readPage) return { ...unavailable('No Commission Detail API is set.'), notSetUp: true };
@@ -62,7 +64,9 @@ export async function askMirror(
   }
   if (state.sawRecords || sawRecords)
     return { coverage: { is: 'read', since: coveredSince(state.done, invocation.now()) } };
-  const why = `CJ has no records at all for company ${mirror.companyId}. Check that this is the account's company id.`;
+  const why = isSimulated
+    ? `The simulator holds no orders for company ${mirror.companyId}. Give it some with --tagged, or run a file of orders first.`
+    : `CJ has no records at all for company ${mirror.companyId}. Check that this is the account's company id.`;
   return { coverage: { is: 'empty', why } };
 }
 

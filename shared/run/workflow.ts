@@ -110,13 +110,15 @@ export function parseExecutionName(name: string): Pick<Run, 'runId' | 'attempt'>
 }
 
 export function firstState(run: Run): z.input<typeof workflowSchema> {
+  // A daily export may have no row to send for days on end. Its first lane still asks about the locks of open problems.
+  const lanes = Math.min(Math.max(run.batches, run.feed === undefined ? 0 : 1), LANES);
   return {
     formatVersion: FORMAT_VERSION,
     runId: run.runId,
     workFolder: run.workFolder,
     attempt: run.attempt,
     againOnly: false,
-    lanes: Array.from({ length: Math.min(run.batches, LANES) }, (_, lane) => lane),
+    lanes: Array.from({ length: lanes }, (_, lane) => lane),
     next: 'submit',
     waitSeconds: 0,
   };

@@ -1,6 +1,6 @@
 import { inParallel, inSlices } from '../../aws/parallel.ts';
 import type { CommissionRecord } from '../../cj/commission-record.ts';
-import { VERTICAL_ATTRIBUTES } from '../../cj/mirror-query.ts';
+import { toCjRecord } from '../../cj/to-cj-record.ts';
 import type { CjRecord } from '../../order/observed/record.ts';
 import type { Document, Documents } from '../documents.ts';
 import { RECORDS } from '../formats.ts';
@@ -91,44 +91,4 @@ function merged(stored: Mirrored, read: CommissionRecord[], now: number): Mirror
 function fitted(records: CjRecord[]): CjRecord[] {
   if (records.length < 3 || Buffer.byteLength(JSON.stringify(records)) <= MAX_ITEM_BYTES) return records;
   return fitted(records.toSpliced(1, Math.floor(records.length / 2)));
-}
-
-const STATUSES: Record<string, string> = { PENDING: 'Pending', ACCEPTED: 'Accepted', DECLINED: 'Declined' };
-
-/** Its fields stand in the schema's order, so that a record that has not changed gives the same JSON. */
-function toCjRecord(record: CommissionRecord): CjRecord {
-  const amount = (own?: string | null, usd?: string | null): CjRecord['sale'] => ({
-    own: own ?? undefined,
-    usd: usd ?? undefined,
-  });
-  const verticals = Object.entries(record.verticalAttributes ?? {}).flatMap(([attribute, value]) => {
-    const name = value && VERTICAL_ATTRIBUTES.get(attribute);
-    return name && value ? [[name, value] as const] : [];
-  });
-  const items = record.items?.map((item) => ({
-    sku: item.sku,
-    quantity: item.quantity,
-    price: amount(item.perItemSaleAmountAdvCurrency, item.perItemSaleAmountUsd),
-    discount: amount(item.discountAdvCurrency, item.discountUsd),
-  }));
-  return {
-    commissionId: record.commissionId,
-    original: record.original,
-    tracker: Number(record.actionTrackerId),
-    postingDate: record.postingDate,
-    eventDate: record.eventDate ?? undefined,
-    lockingDate: record.lockingDate ?? undefined,
-    locked: /^(locked|closed)$/i.test(record.actionStatus ?? '') || undefined,
-    openEnded: record.lockingMethod === 'OPEN_ENDED' || undefined,
-    status: STATUSES[record.validationStatus?.toUpperCase() ?? ''],
-    sale: amount(record.saleAmountAdvCurrency, record.saleAmountUsd),
-    discount: {
-      ...amount(record.orderDiscountAdvCurrency, record.orderDiscountUsd),
-      asSent: record.orderDiscountOrigCurrency ?? undefined,
-    },
-    commission: amount(record.advCommissionAmountAdvCurrency, record.pubCommissionAmountUsd),
-    items: items?.length ? items : undefined,
-    coupon: record.coupon || undefined,
-    verticalParameters: verticals.length > 0 ? Object.fromEntries(verticals) : undefined,
-  };
 }
