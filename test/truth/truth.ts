@@ -5,9 +5,9 @@ import { configFor } from './play.ts';
 import { holdPromises } from './promises.ts';
 
 /** Plays histories on stores in memory. A failure is shrunk to a short history, unless `endOnFailure`. */
-export async function holdTruth(parameters, focus = {}) {
+export async function holdTruth(parameters, focus = {}, worldOf = memoryWorld) {
   const property = fc.asyncProperty(histories(focus), async (each) => {
-    await holdPromises(each, memoryWorld(configFor(each, '5550001')));
+    await holdPromises(each, worldOf(configFor(each, '5550001')));
   });
   // The steps jitter their waits, and a failure must come out the same way twice.
   const { random } = Math;
