@@ -1,64 +1,93 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { z } from 'zod';
 import { ordersAsSchema } from '../cj/tracking.ts';
 import { accountSchema } from '../order/account.ts';
 import { MAX_ORDERS_PER_REQUEST, type Mode, modeSchema } from '../order/order.ts';
-import { feedFaults } from '../reading/feeds/feed-faults.ts';
+import { feedFaults, unlimitedSyncFaults } from '../reading/feeds/feed-faults.ts';
 import { feedSchema } from '../reading/feeds/feed-schema.ts';
-import { partnerSchema, readingShape } from '../reading/settings.ts';
+import { limitsShape, partnerSchema, readingShape } from '../reading/settings.ts';
 import { quoted } from '../text/text.ts';
+import { ConfigError, readJson, sentences, unknownKeys } from './mistakes.ts';
+
+export { ConfigError };
 
 export const CONFIG_FILE = 'cj-drop.config.json';
 
 const allDifferent = (values: string[]): boolean => new Set(values).size === values.length;
 
-const configSchema = z.strictObject({
-  $schema: z.string().optional(),
-  mode: modeSchema.optional(),
+const notifySchema = z.strictObject({
+  emails: z.array(z.email()).default([]).describe('Who hears of alarms, and of problems that need a person.'),
+  digest: z
+    .boolean()
+    .default(true)
+    .describe('Whether they also get a weekly email of what was saved, lost and is open.'),
+});
+
+export const configSchema = z.strictObject({
+  $schema: z.string().optional().describe('Where an editor finds this schema.'),
+  mode: modeSchema
+    .optional()
+    .describe('Only "live" sends to CJ\'s live endpoint. A deployment is in "test" by default.'),
   ...readingShape,
-  ordersPerRequest: z.int().min(1).max(MAX_ORDERS_PER_REQUEST).default(2500),
-  ordersAs: ordersAsSchema.default('variables'),
-  lookbackDays: z.int().min(0).max(3650).optional(),
-  maxCancellations: z.int().min(0).optional(),
-  maxTakenOff: z.number().min(0).optional(),
-  keepFilesDays: z.int().min(1).optional(),
+  ordersPerRequest: z
+    .int()
+    .min(1)
+    .max(MAX_ORDERS_PER_REQUEST)
+    .default(2500)
+    .describe('How many orders go to CJ in one request. A divisor of 10,000 wastes none.'),
+  ordersAs: ordersAsSchema
+    .default('variables')
+    .describe('How orders are written in a GraphQL request. "cj-drop doctor" says which to set.'),
+  lookbackDays: z
+    .int()
+    .min(0)
+    .max(3650)
+    .optional()
+    .describe("How many days of CJ's records are read the first time: 80, or 400 with an open-ended tracker."),
+  ...limitsShape,
+  keepFilesDays: z
+    .int()
+    .min(1)
+    .optional()
+    .describe('After how many days a dropped file expires from the inbox. By default, never.'),
   accounts: z
     .array(accountSchema)
     .refine((accounts) => allDifferent(accounts.map((each) => each.enterpriseId)), 'An enterpriseId appears twice')
-    .default([]),
+    .default([])
+    .describe('Your accounts at CJ. Once any is listed, a file for another is refused.'),
   partners: z
     .array(partnerSchema)
     .refine((partners) => allDifferent(partners.map((each) => each.name.toLowerCase())), 'A name appears twice')
-    .default([]),
+    .default([])
+    .describe('Other companies that send files for you.'),
   feeds: z
     .array(feedSchema)
     .refine((feeds) => allDifferent(feeds.map((each) => each.name.toLowerCase())), 'A name appears twice')
-    .default([]),
-  notify: z.strictObject({ emails: z.array(z.email()).default([]), digest: z.boolean().default(true) }).prefault({}),
+    .default([])
+    .describe("How to read a shop's exports as they are."),
+  notify: notifySchema.prefault({}).describe('Who gets email, and of what.'),
 });
 export type ConfigInput = z.input<typeof configSchema>;
 export type Config = z.infer<typeof configSchema> & { mode: Mode };
-
-export class ConfigError extends Error {
-  override readonly name = 'ConfigError';
-}
 
 export function parseConfig(
   input: unknown,
   { origin = 'The config', defaultMode = 'test' }: ParseOptions = {},
 ): Config {
-  const { data, error } = configSchema.safeParse(input);
+  const { data, error } = configSchema.safeParse(input, { error: unknownKeys });
   const faults = data
     ? unworkable(data)
     : error.issues.map(({ path, message }) => [z.core.toDotPath(path), message].filter(Boolean).join(': '));
   if (data && faults.length === 0) return { ...data, mode: data.mode ?? defaultMode };
-  throw new ConfigError(`${origin} is not valid. ${faults.join('. ')}.`);
+  throw new ConfigError(`${origin} is not valid. ${sentences(faults)}`);
 }
 
 /** What is well formed, and still cannot work. */
-function unworkable({ feeds, partners }: z.infer<typeof configSchema>): string[] {
+function unworkable(config: z.infer<typeof configSchema>): string[] {
+  const { feeds, partners } = config;
   return [
     ...feeds.flatMap((feed, at) => feedFaults(feed).map((fault) => `feeds[${at}] (${feed.name}): ${fault}`)),
+    ...unlimitedSyncFaults(config),
     ...partners.flatMap(({ feed }, at) =>
       feed === undefined || feeds.some(({ name }) => name === feed)
         ? []
@@ -77,15 +106,4 @@ export function loadConfig(path?: string, defaultMode?: Mode): Config {
   if (path === undefined && !existsSync(CONFIG_FILE)) return parseConfig({}, { defaultMode });
   const origin = path ?? CONFIG_FILE;
   return parseConfig(readJson(origin), { origin, defaultMode });
-}
-
-function readJson(path: string): unknown {
-  try {
-    // Notepad puts a byte-order mark first, which trim() removes.
-    return JSON.parse(readFileSync(path, 'utf8').trim());
-  } catch (cause) {
-    throw new ConfigError(`Cannot read the config ${path}: ${cause instanceof Error ? cause.message : cause}`, {
-      cause,
-    });
-  }
 }

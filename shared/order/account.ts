@@ -5,20 +5,31 @@ import { kindSchema } from './order.ts';
 const DIGITS = 'Expected a CJ id: digits, in quotes';
 export const cjId = z.string(DIGITS).regex(/^\d+$/, DIGITS);
 
+const trackerSchema = z.strictObject({
+  openEnded: z.boolean().optional().describe("Whether its orders wait for the advertiser's word, as bookings do."),
+  itemBased: z.boolean().optional().describe('Whether its commission depends on the items.'),
+});
+
 /** An advertiser's account at CJ, as the config describes it. */
 export const accountSchema = z.strictObject({
-  companyId: cjId.optional(),
-  enterpriseId: cjId,
-  currency: z.string().toUpperCase().refine(isCurrency, 'Expected an ISO 4217 code such as "USD"').optional(),
-  /** Whether the sale amounts in CJ's records have the order's discounts taken off. CJ does not say. */
-  saleAmounts: z.enum(['after-discounts', 'before-discounts']).optional(),
-  /** How long after its sale an order can be returned, and the subscription to which CJ's extension files go. */
-  returnDays: z.int().min(1).optional(),
-  extensionSubscriptionId: cjId.optional(),
-  subscriptions: z.record(cjId, kindSchema).default({}),
-  actionTrackers: z
-    .record(cjId, z.strictObject({ openEnded: z.boolean().optional(), itemBased: z.boolean().optional() }))
-    .default({}),
+  companyId: cjId.optional().describe('The CID, under which CJ reports orders. Without it nothing can be confirmed.'),
+  enterpriseId: cjId.describe('The id under which CJ takes orders.'),
+  currency: z
+    .string()
+    .toUpperCase()
+    .refine(isCurrency, 'Expected an ISO 4217 code such as "USD"')
+    .optional()
+    .describe('The currency of the account, and of rows that name none, such as "USD".'),
+  saleAmounts: z
+    .enum(['after-discounts', 'before-discounts'])
+    .optional()
+    .describe('Whether the amounts in CJ\'s records have discounts taken off. "cj-drop doctor" says which fits.'),
+  returnDays: z.int().min(1).optional().describe('For how many days after its sale an order can be returned.'),
+  extensionSubscriptionId: cjId
+    .optional()
+    .describe('The subscription to which files of extensions go. With returnDays, "cj-drop audit" writes one.'),
+  subscriptions: z.record(cjId, kindSchema).default({}).describe('For each subscription id, the kind of its files.'),
+  actionTrackers: z.record(cjId, trackerSchema).default({}).describe('For each action tracker id, what sort it is.'),
 });
 export type Account = z.infer<typeof accountSchema>;
 

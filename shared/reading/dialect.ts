@@ -5,10 +5,18 @@ import { isTimeZone } from './values/time-zone.ts';
 
 /** How a sender writes times, numbers and text. The config, a partner and a feed can each say. */
 export const dialectShape = {
-  timeZone: z.string().refine(isTimeZone, 'Expected a time zone in full, such as "Europe/Berlin"').optional(),
-  dateOrder: z.enum(['mdy', 'dmy']).optional(),
-  encoding: z.string().refine(isKnownEncoding, 'Expected an encoding such as "windows-1252"').optional(),
-  decimalMark: z.enum(['.', ',']).optional(),
+  timeZone: z
+    .string()
+    .refine(isTimeZone, 'Expected a time zone in full, such as "Europe/Berlin"')
+    .optional()
+    .describe('The zone of times that have no offset, such as "Europe/London". With none anywhere, UTC.'),
+  dateOrder: z.enum(['mdy', 'dmy']).optional().describe('Whether 04/03/2026 has the month or the day first.'),
+  encoding: z
+    .string()
+    .refine(isKnownEncoding, 'Expected an encoding such as "windows-1252"')
+    .optional()
+    .describe('The encoding of files that are not Unicode, such as "shift_jis".'),
+  decimalMark: z.enum(['.', ',']).optional().describe('Settles whether 1.250 is 1.25 or 1250.'),
 };
 export type Dialect = z.infer<z.ZodObject<typeof dialectShape>>;
 

@@ -1,33 +1,52 @@
 import { z } from 'zod';
 import { type Account, cjId } from '../order/account.ts';
-import { kindSchema } from '../order/order.ts';
+import { runKindSchema } from '../order/order.ts';
 import { columnNameSchema, dialectShape } from './dialect.ts';
 import type { FeedConfig } from './feeds/feed-schema.ts';
 import { folderNameSchema } from './inbox-key.ts';
 
 export const readingShape = {
   ...dialectShape,
-  /** A sender's own names for columns. A header that means null is ignored. */
-  columns: z.record(z.string(), columnNameSchema.nullable()).optional(),
+  columns: z
+    .record(z.string(), columnNameSchema.nullable())
+    .optional()
+    .describe("A sender's own headers, each with the column that it means, or null to ignore it. Not for feeds."),
 };
+
+const AMOUNT = "Expected an amount of 0 or more in the account's currency, with no quotes, such as 5000";
+
+/** What holds a file until someone approves it. A partner's limits replace the config's. */
+export const limitsShape = {
+  maxCancellations: z
+    .int()
+    .min(0)
+    .optional()
+    .describe('The most orders that one file may cancel. A file with more is held for "cj-drop approve".'),
+  maxTakenOff: z
+    .number(AMOUNT)
+    .min(0, AMOUNT)
+    .max(1e13, 'Expected an amount that a file could reach')
+    .optional()
+    .describe("The most order value that one file may take off before it is held, in the account's currency."),
+};
+
+const sshKeySchema = z
+  .string()
+  .trim()
+  .regex(/^(ssh-ed25519|ssh-rsa|ecdsa-sha2-nistp\d+) \S+/, 'Expected the one line of an OpenSSH .pub file');
 
 export const partnerSchema = z
   .strictObject({
     // The name becomes a key prefix, part of an IAM policy and an SFTP login.
-    name: folderNameSchema,
+    name: folderNameSchema.describe('Its folder under partners/ in the inbox, and its SFTP user name.'),
     sshPublicKeys: z
-      .array(
-        z
-          .string()
-          .trim()
-          .regex(/^(ssh-ed25519|ssh-rsa|ecdsa-sha2-nistp\d+) \S+/, 'Expected the one line of an OpenSSH .pub file'),
-      )
-      .default([]),
-    kinds: z.array(kindSchema).optional(),
-    actionTrackerIds: z.array(cjId).optional(),
-    maxCancellations: z.int().min(0).optional(),
-    maxTakenOff: z.number().min(0).optional(),
-    feed: z.string().optional(),
+      .array(sshKeySchema)
+      .default([])
+      .describe('With one or more, the partner gets an SFTP login, and the stack a paid SFTP server.'),
+    kinds: z.array(runKindSchema).optional().describe('The kinds of file that it may send. By default, all.'),
+    actionTrackerIds: z.array(cjId).optional().describe('The trackers that it may send for. By default, all.'),
+    ...limitsShape,
+    feed: z.string().optional().describe("The feed that reads its files, unless they are in another feed's folder."),
     ...readingShape,
   })
   .refine((partner) => partner.sshPublicKeys.length === 0 || partner.name.length >= 3, {

@@ -1,5 +1,9 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { parseConfig } from '../../shared/config/config.ts';
+import { configJsonSchema, SCHEMA_FILE } from '../../scripts/config-schema.ts';
+import { loadConfig, parseConfig } from '../../shared/config/config.ts';
+import { folderWith } from '../rigs/command.ts';
 import { SHOPIFY_FEED } from '../rigs/shopify.ts';
 
 it('is in test mode unless it says otherwise', () => {
@@ -7,7 +11,14 @@ it('is in test mode unless it says otherwise', () => {
 });
 
 it.each([
-  [{ mood: 'live' }, /"mood"/],
+  [{ mood: 'live' }, /"mood"\. Did you mean "mode"\?$/],
+  [{ TIME_ZONE: 'UTC', maxCancelations: 1 }, /"timeZone"\? .*"maxCancellations"\?$/],
+  [{ accounts: [{ enterpriseId: '1', actionTrackers: { 1: { openended: true } } }] }, /Trackers.*mean "openEnded"/],
+  [{ partners: [{ name: 'acme', kind: ['orders'] }] }, /partners\[0\]: .*mean "kinds"/],
+  [{ notify: { colour: true } }, /"colour"\. The keys here are emails and digest\.$/],
+  [{ maxTakenOff: '5,000' }, /maxTakenOff: Expected an amount/],
+  [{ partners: [{ name: 'acme', maxTakenOff: -1 }] }, /partners\[0\]\.maxTakenOff: Expected an amount/],
+  [{ feeds: [{ name: 'shop', kind: 'sync', preset: 'shopify', columns: { Name: 'orderId' } }] }, /maxTakenOff/],
   [{ mode: 'production' }, /mode/],
   [{ timeZone: 'Berlin' }, /timeZone: Expected a time zone/],
   [{ timeZone: 'BST' }, /timeZone: .* in full/],
@@ -38,7 +49,7 @@ it.each([
   [{ columns: { Name: 'orderId', 'Discount Amount': null } }, /discount that amountIs/],
   [{ values: { actionTrackerId: '1', curency: 'USD' } }, /"curency" is not a column/],
   [{ values: { actionTrackerId: 'YOUR-TRACKER-ID' } }, /values\.actionTrackerId: .* is not a CJ id/],
-  [{ kind: 'restatements' }, /preset reads orders, cancellations and refunds/],
+  [{ kind: 'restatements' }, /preset reads .* and not restatements/],
   [{ kind: 'cancellations', columns: { Name: 'orderId', Subtotal: 'amount' } }, /cancellations has no amount/],
   [{ kind: 'refunds', columns: { Name: 'orderId', Taxes: 'refundAmount' } }, /no way to a refundId/],
   [{ kind: 'refunds', values: { cancelledTime: '2026-01-01' } }, /cancelledTime must come from the file/],
@@ -49,4 +60,33 @@ it.each([
 it('parses to a config that parses the same, as the deployed function needs', () => {
   const config = parseConfig({ feeds: [SHOPIFY_FEED], partners: [{ name: 'acme', feed: 'shop' }] });
   expect(parseConfig(JSON.parse(JSON.stringify(config)))).toEqual(config);
+});
+
+const load = (content) => loadConfig(join(folderWith({ 'config.json': content }), 'config.json'));
+
+it.each([
+  ['\n\n{\n  "mode": "live"\n  "feeds": []\n}', /line 5, column 3: a comma is missing/],
+  ['{\r\n  "mode": "live",\r\n}', /line 2, column 17: this comma has nothing after it/],
+  ['{\n  "mode": live\n}', /line 2, column 11: .*double quotes/],
+  ['{\n  // Not yet\n}', /line 2, column 3: .*no comments/],
+  ['{\n  "feeds": [\n', /line 3, column 1: .*missing/],
+  ['', /line 1, column 1: a value is missing/],
+])('gives the place of the fault in the JSON %j', (text, message) => {
+  expect(() => load(text)).toThrow(message);
+});
+
+it('reads a config as Notepad and PowerShell save one', () => {
+  expect(load('\ufeff{ "mode": "live" }').mode).toBe('live');
+  expect(load(Buffer.from('\ufeff{ "mode": "live" }', 'utf16le')).mode).toBe('live');
+});
+
+it('ships a schema as npm run docs would write it, with every key described', () => {
+  expect(readFileSync(SCHEMA_FILE, 'utf8')).toBe(configJsonSchema());
+  const keys = [];
+  JSON.parse(configJsonSchema(), (name, value) => {
+    if (name === 'properties') keys.push(...Object.entries(value));
+    return value;
+  });
+  expect(keys.map(([key]) => key)).toEqual(expect.arrayContaining(['mode', 'openEnded', 'digest', 'cancelIf']));
+  expect(keys.filter(([, { description }]) => !description).map(([key]) => key)).toEqual([]);
 });
