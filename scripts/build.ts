@@ -1,25 +1,25 @@
-import { chmodSync, rmSync } from 'node:fs';
-import { type BuildOptions, build } from 'esbuild';
+import { chmodSync, rmSync, writeFileSync } from 'node:fs';
+import { type BuildOptions, build, type Plugin } from 'esbuild';
 import manifest from '../package.json' with { type: 'json' };
+import { licenceNotices } from './licence-notices.ts';
 
 const FUNCTIONS = ['split', 'submit', 'verify', 'report'];
-/** What `check` and the simulator need is bundled into the command line, because loading one file is far quicker than hundreds. */
-const BUNDLED_IN_CLI = [
-  'big.js',
-  'commander',
-  'fastest-levenshtein',
-  'graphql',
-  'iconv-lite',
-  'luxon',
-  'papaparse',
-  'zod',
-];
+const INSTALLED = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
+
+/** Leaves out the import of an AWS client that nothing uses, which the construct would otherwise load. */
+const withoutIdleClients: Plugin = {
+  name: 'without-idle-clients',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^@aws-sdk\// }, () => ({ external: true, sideEffects: false }));
+  },
+};
 
 const common: BuildOptions = {
   bundle: true,
   platform: 'node',
   format: 'esm',
   mainFields: ['module', 'main'],
+  metafile: true,
   logLevel: 'warning',
   // Bundled CommonJS packages call require() for Node's own modules.
   banner: {
@@ -28,7 +28,7 @@ const common: BuildOptions = {
 };
 
 for (const folder of ['cli', 'infra', 'lambdas']) rmSync(`dist/${folder}`, { recursive: true, force: true });
-await Promise.all([
+const bundles = await Promise.all([
   build({
     ...common,
     entryPoints: Object.fromEntries(FUNCTIONS.map((name) => [`${name}/index`, `lambdas/${name}/index.ts`])),
@@ -48,16 +48,20 @@ await Promise.all([
     splitting: true,
     // Otherwise graphql checks every value for a second copy of itself.
     define: { 'process.env.NODE_ENV': '"production"' },
-    external: Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies }).filter(
-      (name) => !BUNDLED_IN_CLI.includes(name),
-    ),
+    // zod is installed for the construct's types. Here it is bundled, since one file loads far sooner than hundreds.
+    external: INSTALLED.filter((name) => name !== 'zod'),
   }),
   build({
     ...common,
     entryPoints: ['infra/index.ts', 'infra/local/*-worker.ts'],
     outdir: 'dist/infra',
     target: 'node20',
-    packages: 'external',
+    external: INSTALLED,
+    plugins: [withoutIdleClients],
   }),
 ]);
 chmodSync('dist/cli/main.js', 0o755);
+writeFileSync(
+  'dist/THIRD-PARTY-NOTICES.txt',
+  licenceNotices(bundles.flatMap(({ metafile }) => Object.keys(metafile?.inputs ?? {}))),
+);
