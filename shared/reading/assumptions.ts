@@ -6,14 +6,16 @@ import type { Conventions } from './conventions.ts';
 export function assumptions(encoding: Encoding, conventions: Conventions): Problem[] {
   const problems: Problem[] = [];
   if (encoding.assumed) {
-    const message =
-      'The file is not Unicode, so it was read as Windows-1252. If accents or other scripts look wrong, save it as ' +
-      '"CSV UTF-8", or set "encoding" in the config.';
-    problems.push(fileProblem('assumed-encoding', message));
+    problems.push(
+      fileProblem('assumed-encoding', [
+        'The file is not Unicode, so it was read as Windows-1252.',
+        'If accents or other scripts look wrong, save it as "CSV UTF-8", or set "encoding" in the config.',
+      ]),
+    );
   }
   const doubt = doubtOfDateOrder(conventions);
-  const fix = 'Write dates year first, or set "dateOrder" in the config.';
-  return doubt ? [...problems, fileProblem('assumed-date-order', `${doubt} ${fix}`)] : problems;
+  const advice = 'Write dates year first, or set "dateOrder" in the config.';
+  return doubt ? [...problems, fileProblem('assumed-date-order', [doubt, advice])] : problems;
 }
 
 function doubtOfDateOrder({ dateOrder, dateOrderProofs }: Conventions): string | undefined {

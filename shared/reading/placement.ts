@@ -48,11 +48,11 @@ export function placementOf(options: PlacementOptions): Placement {
     ? { kind: options.kind, by: 'The --kind option' }
     : folderKind && { kind: folderKind, by: 'Its folder' };
   if (feed && stated && stated.kind !== feed.kind) {
-    throw new FileRefused(
-      'kind-mismatch',
-      `${stated.by} says that this file holds ${stated.kind}, but the feed ${feed.name} reads ${feed.kind}. Drop ` +
-        `it in the folder of a feed for ${stated.kind}, or if it holds ${feed.kind}, in the folder ${feed.name}.`,
-    );
+    throw new FileRefused('kind-mismatch', [
+      `${stated.by} says that this file holds ${stated.kind}, but the feed ${feed.name} reads ${feed.kind}.`,
+      `Drop it in the folder of a feed for ${stated.kind}, or if it holds ${feed.kind}, in the folder ` +
+        `${feed.name}.`,
+    ]);
   }
   return {
     partner,
@@ -67,19 +67,17 @@ export function placementOf(options: PlacementOptions): Placement {
 function partnerNamed({ partners }: ReadingConfig, name: string | undefined): Partner | undefined {
   const partner = partners.find((each) => each.name === name);
   if (partner || name === undefined) return partner;
-  throw new FileRefused(
-    'not-permitted',
-    `The file is in the folder of ${quoted(name)}, and the config has no such partner. Add the partner, or drop ` +
-      'the file outside partners/.',
-  );
+  throw new FileRefused('not-permitted', [
+    `The file is in the folder of ${quoted(name)}, and the config has no such partner.`,
+    'Add the partner, or drop the file outside partners/.',
+  ]);
 }
 
 function requireFeed({ feeds }: ReadingConfig, name: string): Feed {
   const feed = feedNamed(feeds, name);
   if (feed) return resolveFeed(feed);
-  throw new FileRefused(
-    'unknown-feed',
-    `The file was sent for the feed ${quoted(name)}, and the pipeline's config has no such feed. Deploy the config ` +
-      'that has it, and send the file again.',
-  );
+  throw new FileRefused('unknown-feed', [
+    `The file was sent for the feed ${quoted(name)}, and the pipeline's config has no such feed.`,
+    'Deploy the config that has it, and send the file again.',
+  ]);
 }

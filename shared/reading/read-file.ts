@@ -3,25 +3,25 @@ import { type Encoding, NotUtf8, surveyEncoding } from '../csv/encoding.ts';
 import { type Table, withTable } from '../csv/table.ts';
 import type { RunKind } from '../order/order.ts';
 import type { ProblemCode } from '../outcomes/problem-codes.ts';
-import { FileRefused, type Problem } from '../outcomes/problems.ts';
+import { cause, FileRefused, findingOf, type Problem } from '../outcomes/problems.ts';
 import { assumptions } from './assumptions.ts';
+import { compileRows, type RowOptions } from './compile-rows.ts';
 import { Conventions } from './conventions.ts';
 import { feedHeader } from './feeds/feed-header.ts';
 import { columnFacts, type FileFacts } from './file-facts.ts';
+import { FileWarnings } from './file-warnings.ts';
 import { kindOfFile, refuseForbiddenKind, refuseOtherSubscription } from './header/file-kind.ts';
 import { ignoredColumns } from './header/ignored-columns.ts';
 import type { HeaderReader, Layout } from './header/layout.ts';
 import { plainHeader } from './header/plain-header.ts';
 import { type Placement, type PlacementOptions, placementOf } from './placement.ts';
-import { Remarks } from './remarks.ts';
 import { Findings } from './repeats/findings.ts';
 import { DataRows } from './rows/data-rows.ts';
 import type { ReadRow } from './rows/row.ts';
 import type { RowShape } from './rows/row-shape.ts';
-import { planRules, type RulesOptions } from './rules.ts';
 import { refuseBeyondMaxRows, sizeGuard } from './size-guard.ts';
 
-export interface ReadOptions extends PlacementOptions, Omit<RulesOptions, 'config'> {
+export interface ReadOptions extends PlacementOptions, Omit<RowOptions, 'config'> {
   onProgress?(share: number, rows: number): void;
 }
 
@@ -106,7 +106,8 @@ class FileReader {
     const hint = mayNeedFeed
       ? ' To read a shop\'s export as it is, set up a feed: "cj-drop feed FILE" drafts one.'
       : '';
-    return { ...refusedFacts({ ...problem, message: problem.message + hint }), ...this.#known };
+    const advised = cause(problem.code, findingOf(problem), `${problem.advice ?? ''}${hint}`.trim());
+    return { ...refusedFacts({ ...problem, ...advised }), ...this.#known };
   }
 
   #withTable<T>(use: (table: Table) => Promise<T>): Promise<T> {
@@ -125,33 +126,33 @@ class FileReader {
     refuseForbiddenKind(this.#placement.partner, kind);
     this.#findings ??= new Findings(kind);
     const findings = this.#findings;
-    const rules = planRules({ table, layout, kind, conventions, findings }, this.#placement, this.#options);
-    reading.timeZone = rules.zone;
+    const compiled = compileRows({ table, layout, kind, conventions, findings }, this.#placement, this.#options);
+    reading.timeZone = compiled.zone;
 
-    const guard = sizeGuard(this.#source, () => this.#countRows(layout, rules.shape));
+    const guard = sizeGuard(this.#source, () => this.#countRows(layout, compiled.shape));
     const data = new DataRows(table, layout);
-    const remarks = new Remarks(layout, decided);
+    const warnings = new FileWarnings(layout, decided);
     const deliver = async (rows: ReadRow[]): Promise<void> => {
-      remarks.see(rows);
+      warnings.see(rows);
       // Once this reading cannot be the last, it goes on only to learn.
       if (!conventions.misled && !findings.all.some(({ overturned }) => overturned)) await sink.add(rows, kind);
     };
     let count = 0;
-    for await (const records of table.records(rules.shape.isOneRecord)) {
+    for await (const records of table.records(compiled.shape.isOneRecord)) {
       const taken = data.take(records);
       count += taken.length;
       await guard(table.bytes, count);
-      await deliver(rules.rows.read(taken));
+      await deliver(compiled.rows.read(taken));
       onProgress?.(table.bytes.progress(), count);
     }
-    await deliver(rules.rows.end());
+    await deliver(compiled.rows.end());
 
     if (conventions.misled) {
       conventions.startOver();
       this.#findings = undefined;
       return undefined;
     }
-    const account = rules.account.conclude();
+    const account = compiled.account.conclude();
     if (!statedKind) refuseOtherSubscription(config.accounts, account?.subscriptionId, kind);
     if (findings.all.map((each) => each.conclude()).includes(false)) return undefined;
 
@@ -164,8 +165,8 @@ class FileReader {
       kind,
       problems: [
         ...assumptions(table.encoding, conventions),
-        ...remarks.problems(data.totals?.line),
-        ...rules.rows.warnings(),
+        ...warnings.problems(data.totals?.line),
+        ...compiled.rows.warnings(),
         ...ignored,
       ],
       reading,

@@ -10,10 +10,10 @@ const MARGIN = 1.15;
 
 export function refuseBeyondMaxRows(rows: number): void {
   if (rows <= MAX_ROWS) return;
-  throw new FileRefused(
-    'too-large',
-    `The file has more than ${formatCount(MAX_ROWS)} rows. Split it into smaller files.`,
-  );
+  throw new FileRefused('too-large', [
+    `The file has more than ${formatCount(MAX_ROWS)} rows.`,
+    'Split it into smaller files.',
+  ]);
 }
 
 /**

@@ -25,11 +25,11 @@ export interface FeedCells {
   kept(cells: Cells): Cells;
 }
 
-export function planFeedCells(feed: Feed, layout: Layout): FeedCells {
+export function compileFeedCells(feed: Feed, layout: Layout): FeedCells {
   const placed = [...layout.columns.values()];
   const textOf = (name: string): TextOf => {
     const column = layout.columns.get(name);
-    return column ? planText(feed, layout, column) : () => '';
+    return column ? compileText(feed, layout, column) : () => '';
   };
   const workedOut = placed
     .filter(({ index, source }, at) => index !== source && placed.findIndex((each) => each.index === index) === at)
@@ -37,7 +37,7 @@ export function planFeedCells(feed: Feed, layout: Layout): FeedCells {
   const ofItems = placed.filter(({ column }) => column.group === 'items').map(({ source }) => source);
   const ofOrder = layout.own.map(({ index }) => index).filter((index) => !ofItems.includes(index));
   const [click, ad, property] = [textOf('cjEvent'), textOf('adId'), textOf('promotionalPropertyId')];
-  const keepers = layout.own.map((own) => planKept(feed, layout, own));
+  const keepers = layout.own.map((own) => compileKept(feed, layout, own));
 
   return {
     supply(cells) {
@@ -54,9 +54,9 @@ export function planFeedCells(feed: Feed, layout: Layout): FeedCells {
 }
 
 /** A column's text: from its own cell, or else out of another, or else the feed's fixed one. */
-function planText(feed: Feed, layout: Layout, placed: PlacedColumn): TextOf {
+function compileText(feed: Feed, layout: Layout, placed: PlacedColumn): TextOf {
   const { source, column } = placed;
-  const extracted = planExtracted(feed, layout, placed);
+  const extracted = compileExtracted(feed, layout, placed);
   const prefix = feed.stripPrefix.get(column.name);
   const fixed = feed.values.get(column.name) ?? '';
   const timeAt = column.name === timeColumnOf(feed.kind) ? cellIndexOf(layout, TIME_OF_DAY) : undefined;
@@ -75,7 +75,7 @@ function isBareDate(text: string): boolean {
   return written !== undefined && written.timeOfDay === undefined;
 }
 
-function planExtracted(feed: Feed, layout: Layout, { column }: PlacedColumn): TextOf | undefined {
+function compileExtracted(feed: Feed, layout: Layout, { column }: PlacedColumn): TextOf | undefined {
   const extract = feed.extract.get(column.name);
   if (!extract) return undefined;
   const [index, find] = [indexOfHeader(layout, extract.from), extractor(extract.key)];
@@ -87,7 +87,7 @@ function planExtracted(feed: Feed, layout: Layout, { column }: PlacedColumn): Te
   };
 }
 
-function planKept(feed: Feed, layout: Layout, { index, name }: Layout['own'][number]): TextOf {
+function compileKept(feed: Feed, layout: Layout, { index, name }: Layout['own'][number]): TextOf {
   const isHere = (header: string): boolean => indexOfHeader(layout, header) === index;
   const finders = [...feed.extract.values()].filter(({ from }) => isHere(from)).map(({ key }) => extractor(key));
   const isReadWhole = name !== undefined || decidingHeaders(feed).some(isHere);

@@ -3,7 +3,7 @@ import { listed, quoted } from '../../text/text.ts';
 import { findColumn, isUsedIn, requiredColumns, timeColumnOf } from '../columns.ts';
 import { Conventions } from '../conventions.ts';
 import type { Partner } from '../settings.ts';
-import { CellProblem, valueContext } from '../values/reader.ts';
+import { CellProblem, causeOf, valueContext } from '../values/reader.ts';
 import { type Feed, givenColumns, resolveFeed, takesGoodsForAmount } from './feed.ts';
 import { type FeedConfig, TIME_OF_DAY } from './feed-schema.ts';
 import { PRESETS } from './presets.ts';
@@ -70,13 +70,15 @@ function misnamed(feed: Feed): string[] {
   return faults;
 }
 
-/** Ids and choices are judged here. How times and money are read depends on the file. */
+/** Ids and choices are validated here. How times and money are read depends on the file. */
 function badValues({ values, kind }: Feed): string[] {
   const context = valueContext(kind, Date.now(), {}, ',', new Conventions());
   return [...values].flatMap(([name, text]) => {
     const column = findColumn(name);
     const value = column?.holds === 'time' || column?.holds === 'money' ? undefined : column?.read(text, context);
-    return value instanceof CellProblem ? `values.${name}: ${value.message.replace(/\.$/, '')}` : [];
+    return value instanceof CellProblem
+      ? `values.${name}: ${causeOf(value.code, value.wording).message.replace(/\.$/, '')}`
+      : [];
   });
 }
 

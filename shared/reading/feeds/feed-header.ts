@@ -15,8 +15,10 @@ export function feedHeader(feed: Feed): HeaderReader {
   const missing = (headers: string[], where: string): FileRefused =>
     new FileRefused(
       'missing-column',
-      `The feed ${feed.name} reads ${listed(headers.map(quoted), 'and')}, which ${where}. Export the file with ` +
-        'its column names, or change the feed in the config.',
+      [
+        `The feed ${feed.name} reads ${listed(headers.map(quoted), 'and')}, which ${where}.`,
+        'Export the file with its column names, or change the feed in the config.',
+      ],
       headers[0],
     );
 
@@ -64,7 +66,7 @@ function onlyPlaceOf(header: string, headers: string[]): number {
   if (twin === undefined) return place;
   throw new FileRefused(
     'duplicate-column',
-    `Columns ${place + 1} and ${twin + 1} are both named ${quoted(header)}. Remove or rename one in the export.`,
+    [`Columns ${place + 1} and ${twin + 1} are both named ${quoted(header)}.`, 'Remove or rename one in the export.'],
     header,
   );
 }

@@ -1,13 +1,13 @@
 import type { CsvRecord } from '../../csv/record-cutter.ts';
-import { type Cause, isError, type Problem, rowProblem } from '../../outcomes/problems.ts';
+import { type Cause, cause, isError, type Problem, rowProblem } from '../../outcomes/problems.ts';
 import { quoted } from '../../text/text.ts';
 import { cellIndexOf } from '../header/layout.ts';
 import type { Comebacks } from '../repeats/comebacks.ts';
-import { type ReadRow, type RowReader, type RowRules, unreadRow } from '../rows/row.ts';
+import { type ReadRow, type RowReader, type RowTools, unreadRow } from '../rows/row.ts';
 import { type Field, RowDraft } from '../rows/row-draft.ts';
 import { CellProblem, UNRESOLVED } from '../values/reader.ts';
 import type { Feed } from './feed.ts';
-import { type FeedCells, planFeedCells } from './feed-cells.ts';
+import { compileFeedCells, type FeedCells } from './feed-cells.ts';
 import { indexOfHeader } from './feed-header.ts';
 import { Filters } from './filters.ts';
 import { type Group, Grouper, type Stray } from './grouping.ts';
@@ -17,7 +17,7 @@ const NOT_REFERRED: Cause = { code: 'not-a-cj-order', message: 'the order has no
 /** Reads a feed's rows, an order at a time. Every row gets its order's outcome, unless the feed leaves it out. */
 export class FeedRows implements RowReader {
   readonly #feed: Feed;
-  readonly #rules: RowRules;
+  readonly #tools: RowTools;
   readonly #comebacks: Comebacks;
   readonly #cells: FeedCells;
   readonly #filters: Filters;
@@ -31,12 +31,12 @@ export class FeedRows implements RowReader {
   readonly #mayLackGroupBy: boolean;
   #rows: ReadRow[] = [];
 
-  constructor(feed: Feed, rules: RowRules, comebacks: Comebacks) {
-    const { layout, field } = rules;
+  constructor(feed: Feed, tools: RowTools, comebacks: Comebacks) {
+    const { layout, field } = tools;
     this.#feed = feed;
-    this.#rules = rules;
+    this.#tools = tools;
     this.#comebacks = comebacks;
-    this.#cells = planFeedCells(feed, layout);
+    this.#cells = compileFeedCells(feed, layout);
     this.#filters = new Filters(feed, layout, this.#cells.ofOrder);
     this.#keyAt = feed.groupBy === undefined ? undefined : indexOfHeader(layout, feed.groupBy);
     this.#grouper = new Grouper(this.#keyAt, (group) => this.#take(group));
@@ -49,7 +49,7 @@ export class FeedRows implements RowReader {
   }
 
   read(records: CsvRecord[]): ReadRow[] {
-    const { shape } = this.#rules;
+    const { shape } = this.#tools;
     this.#rows = [];
     for (const record of records) {
       const misfit = shape.misfit(record);
@@ -79,19 +79,19 @@ export class FeedRows implements RowReader {
     const leftOut = records.map(({ cells }) => this.#filters.whyLeftOut(cells, first));
     const kept = records.filter((_, at) => !leftOut[at]);
     const isWanted = kept.length > 0 && this.#isReferred(records);
-    const hold = this.#whyHeld(group, isWanted);
+    const withheld = this.#whyWithheld(group, isWanted);
 
-    const rows = isWanted ? this.#readOrder(kept, first, hold) : [];
+    const rows = isWanted ? this.#readOrder(kept, first, withheld) : [];
     const orderId = rows[0]?.orderId ?? this.#cells.orderId(first);
     for (const [at, { line, cells }] of records.entries()) {
       if (isWanted && !leftOut[at]) continue;
       if (this.#mayLackGroupBy) this.#noteUnread(line, cells);
-      const isHeld = hold && !isWanted;
-      const cause = isHeld ? hold : (leftOut[at] ?? NOT_REFERRED);
-      const row = unreadRow(line, cause, isHeld ? this.#cells.kept(cells) : [], orderId);
-      if (rows.length === 0 && this.#rules.judge.standingOf) {
+      const isWithheld = withheld && !isWanted;
+      const why = isWithheld ? withheld : (leftOut[at] ?? NOT_REFERRED);
+      const row = unreadRow(line, why, isWithheld ? this.#cells.kept(cells) : [], orderId);
+      if (rows.length === 0 && this.#tools.validator.standingOf) {
         this.#cells.supply(cells);
-        row.standing = this.#rules.judge.standingOf(this.#marked(new RowDraft(line, cells), first));
+        row.standing = this.#tools.validator.standingOf(this.#marked(new RowDraft(line, cells), first));
       }
       rows.push(row);
     }
@@ -109,21 +109,27 @@ export class FeedRows implements RowReader {
   }
 
   /** Part of an order is never sent, since that would understate it. */
-  #whyHeld({ key, records, strays, strayAbove }: Group, isWanted: boolean): Cause | undefined {
+  #whyWithheld({ key, records, strays, strayAbove }: Group, isWanted: boolean): Cause | undefined {
     const line = (records[0] ?? strays[0]?.record)?.line ?? 0;
     const otherPart = key ? this.#comebacks.otherPart(key, line, isWanted) : undefined;
     const stray = strayAbove ?? (isWanted ? strays[0]?.record.line : undefined);
     if (stray === undefined && otherPart === undefined) return undefined;
-    const message =
+    const [finding, advice] =
       stray === undefined
-        ? `${quoted(key ?? '')} is also on line ${otherPart}, with other rows in between, so none of its rows is ` +
-          `sent. Sort the file by ${quoted(this.#feed.groupBy ?? '')}, and remove any rows that are in it twice.`
-        : `line ${stray} cannot be read and may belong to this order, so none of its rows is sent. Mend that line.`;
-    return { code: 'conflicting-rows', message };
+        ? [
+            `${quoted(key ?? '')} is also on line ${otherPart}, with other rows in between, so none of its rows is ` +
+              'sent.',
+            `Sort the file by ${quoted(this.#feed.groupBy ?? '')}, and remove any rows that are in it twice.`,
+          ]
+        : [
+            `line ${stray} cannot be read and may belong to this order, so none of its rows is sent.`,
+            'Mend that line.',
+          ];
+    return cause('conflicting-rows', finding, advice);
   }
 
-  #readOrder(records: CsvRecord[], first: string[], hold: Cause | undefined): ReadRow[] {
-    const { shape, judge } = this.#rules;
+  #readOrder(records: CsvRecord[], first: string[], withheld: Cause | undefined): ReadRow[] {
+    const { shape, validator } = this.#tools;
     const drafts: RowDraft[] = [];
     for (const record of records) {
       const [head] = drafts;
@@ -131,21 +137,29 @@ export class FeedRows implements RowReader {
       if (head || !this.#isAnotherOrder(draft.cells, first)) this.#cells.inherit(draft.cells, head?.cells ?? first);
       this.#cells.supply(draft.cells);
       if (head) this.#compare(draft, head);
-      if (hold) draft.add(rowProblem(draft.line, hold));
+      if (withheld) draft.add(rowProblem(draft.line, withheld));
       shape.inspect(record, draft);
       drafts.push(draft);
     }
     const [head, ...later] = drafts;
     if (!head) return [];
     head.later = later;
-    const row = judge.read(head);
+    const row = validator.validate(head);
     const faulty = drafts.find(({ problems }) => problems.some(isError)) ?? head;
     const rows = [row, ...later.map((draft) => laterRow(draft, row))];
     for (const each of rows) {
       each.cells = each.outcome === 'skipped' ? [] : this.#cells.kept(each.cells);
       if (each.outcome !== 'invalid' || each.problems.some(isError)) continue;
-      const message = `line ${faulty.line} of the same order has a problem, so none of its rows is sent. Mend that line.`;
-      each.problems.unshift(rowProblem(each.line, { code: 'conflicting-rows', message }));
+      each.problems.unshift(
+        rowProblem(
+          each.line,
+          cause(
+            'conflicting-rows',
+            `line ${faulty.line} of the same order has a problem, so none of its rows is sent.`,
+            'Mend that line.',
+          ),
+        ),
+      );
     }
     return rows;
   }
@@ -168,10 +182,14 @@ export class FeedRows implements RowReader {
     for (const field of this.#orderFields) {
       const [text, first] = [field.text(later), field.text(head)];
       if (text === '' || text === first || field.meansTheSame(text, first)) continue;
-      const message =
-        `${quoted(text)} differs from ${first ? quoted(first) : 'the blank'} on line ${head.line}, where the same ` +
-        'order begins, so none of its rows is sent. Make them agree.';
-      field.report(later, new CellProblem('conflicting-rows', message));
+      field.report(
+        later,
+        new CellProblem('conflicting-rows', [
+          `${quoted(text)} differs from ${first ? quoted(first) : 'the blank'} on line ${head.line}, where the ` +
+            'same order begins, so none of its rows is sent.',
+          'Make them agree.',
+        ]),
+      );
     }
     // In errors.csv, a value of the order then stands once, and is mended once.
     for (const index of this.#repeatedAt) if (later.cells[index] === head.cells[index]) later.cells[index] = '';
@@ -179,13 +197,13 @@ export class FeedRows implements RowReader {
 
   #noteUnread(line: number, cells: string[]): void {
     this.#cells.supply(cells);
-    this.#rules.judge.noteUnread(new RowDraft(line, cells));
+    this.#tools.validator.noteUnread(new RowDraft(line, cells));
   }
 
   /** Any cell of it may be customers' data, so none is kept. In errors.csv it goes on holding back its order. */
   #strayRow({ record, misfit, cells }: Stray, key: string | undefined): ReadRow {
     if (this.#keyAt === undefined) this.#noteUnread(record.line, cells);
-    const marks = this.#rules.layout.own.map(({ index }) => (index === this.#keyAt && key) || UNRESOLVED);
+    const marks = this.#tools.layout.own.map(({ index }) => (index === this.#keyAt && key) || UNRESOLVED);
     return unreadRow(record.line, misfit, marks);
   }
 }

@@ -85,10 +85,9 @@ export class Grouper {
   #measure({ records }: Group, { text }: CsvRecord): void {
     this.#chars += text.length;
     if (records.length <= MAX_ORDER_ROWS && this.#chars <= MAX_ORDER_CHARS) return;
-    throw new FileRefused(
-      'too-large',
-      `From line ${records[0]?.line} on, more than ${formatCount(records.length - 1)} rows would make one order. ` +
-        'Check that "groupBy" in the feed names the column that tells one order from the next.',
-    );
+    throw new FileRefused('too-large', [
+      `From line ${records[0]?.line} on, more than ${formatCount(records.length - 1)} rows would make one order.`,
+      'Check that "groupBy" in the feed names the column that tells one order from the next.',
+    ]);
   }
 }

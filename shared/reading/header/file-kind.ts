@@ -21,11 +21,10 @@ export function kindOfFile(table: Table, layout: Layout, placement: Placement, a
   }
   if (!feed) return decideKind(layout, statedKind ?? statedBySubscription(table, layout, accounts) ?? marked, fileName);
   if (!marked || marked.kind === feed.kind || [marked.kind, feed.kind].every(tellsRefunds)) return feed;
-  throw new FileRefused(
-    'kind-mismatch',
-    `This is the errors.csv of a file of ${marked.kind}, and the feed ${feed.name} reads ${feed.kind}. Drop it ` +
-      'where that file was dropped.',
-  );
+  throw new FileRefused('kind-mismatch', [
+    `This is the errors.csv of a file of ${marked.kind}, and the feed ${feed.name} reads ${feed.kind}.`,
+    'Drop it where that file was dropped.',
+  ]);
 }
 
 function statedBySubscription(table: Table, layout: Layout, accounts: Account[]): StatedKind | undefined {
@@ -41,11 +40,10 @@ function statedBySubscription(table: Table, layout: Layout, accounts: Account[])
 
 export function refuseForbiddenKind(partner: Partner | undefined, kind: RunKind): void {
   if (!partner?.kinds || partner.kinds.some((each) => each === kind)) return;
-  throw new FileRefused(
-    'not-permitted',
-    `This file holds ${kind}, and ${partner.name} may send ${listed(partner.kinds, 'and') || 'nothing'}. ` +
-      'Check the file, or ask the advertiser to allow this kind.',
-  );
+  throw new FileRefused('not-permitted', [
+    `This file holds ${kind}, and ${partner.name} may send ${listed(partner.kinds, 'and') || 'nothing'}.`,
+    'Check the file, or ask the advertiser to allow this kind.',
+  ]);
 }
 
 /** The first rows may not have shown the subscription that the valid ones turn out to have. */
@@ -54,8 +52,10 @@ export function refuseOtherSubscription(accounts: Account[], subscriptionId: str
   if (subscribed === kind) return;
   throw new FileRefused(
     'kind-mismatch',
-    `Subscription ${subscriptionId} is for ${subscribed}, but the file reads as ${kind}. ` +
+    [
+      `Subscription ${subscriptionId} is for ${subscribed}, but the file reads as ${kind}.`,
       'Correct the subscriptionId, or drop the file in a folder named for its kind.',
+    ],
     'subscriptionId',
   );
 }

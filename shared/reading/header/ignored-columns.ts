@@ -1,6 +1,6 @@
 import { closest, distance } from 'fastest-levenshtein';
 import type { RunKind } from '../../order/order.ts';
-import { fileProblem, type Problem } from '../../outcomes/problems.ts';
+import { fileProblem, type Problem, type Wording } from '../../outcomes/problems.ts';
 import { folded, quoted } from '../../text/text.ts';
 import { COLUMNS, findColumn } from '../columns.ts';
 import { columnOf, type Layout } from './layout.ts';
@@ -21,29 +21,28 @@ export function ignoredColumns(layout: Layout, kind: RunKind): Problem[] {
     ),
   );
   const spellings = [...names.keys()];
-  const explain = ({ header, name, index }: Layout['own'][number]): string => {
-    if (header === '') return `Column ${index + 1} has no name, so it is not sent. Name it if CJ should get it.`;
+  const explain = ({ header, name, index }: Layout['own'][number]): Wording => {
+    if (header === '') return [`Column ${index + 1} has no name, so it is not sent.`, 'Name it if CJ should get it.'];
+    const notSent = `The column ${quoted(header)} is not sent`;
     if (name === 'refundId' && kind === 'restatements') {
-      return (
-        `The column ${quoted(header)} is not sent, and each row is taken for all that is left of its order. If the ` +
-        'rows list what went back, send the file as refunds.'
-      );
+      return [
+        `${notSent}, and each row is taken for all that is left of its order.`,
+        'If the rows list what went back, send the file as refunds.',
+      ];
     }
-    if (name)
-      return `The column ${quoted(header)} is not sent: CJ has no use for it in ${kind}.${kind === 'cancellations' ? ` ${IN_FULL}` : ''}`;
+    const hasNoUse = `${notSent}: CJ has no use for it in ${kind}.`;
+    if (name) return kind === 'cancellations' ? [hasNoUse, IN_FULL] : hasNoUse;
     const rival = layout.columns.get(findColumn(header)?.name ?? '');
-    if (rival)
-      return `The column ${quoted(header)} is not sent: the config reads ${quoted(rival.header)} in its place.`;
+    if (rival) return `${notSent}: the config reads ${quoted(rival.header)} in its place.`;
     const nearest = names.get(nearestName(folded(shortEnough(header)), spellings) ?? '');
-    const sentences = [
-      `The column ${quoted(header)} is not one of CJ's, so it is not sent.`,
+    const advice = [
       nearest && `The nearest name is ${nearest}: rename it if you meant that.`,
       nearest && !layout.columns.has(nearest) && WITHOUT[nearest],
       kind === 'cancellations'
         ? IN_FULL
         : kind !== 'refunds' && 'To send it as a custom parameter, put "cp." in front.',
     ];
-    return sentences.filter(Boolean).join(' ');
+    return [`The column ${quoted(header)} is not one of CJ's, so it is not sent.`, advice.filter(Boolean).join(' ')];
   };
   return layout.own
     .filter((own) => !columnOf(layout, own)?.kinds.includes(kind))

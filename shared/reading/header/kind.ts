@@ -34,18 +34,16 @@ function refuseMismatch(layout: Layout, { kind, by }: StatedKind): void {
   if (kind === 'refunds' && hasRefundColumns(layout)) return;
   const shown = layout.markedKind === 'refunds' ? 'refunds' : kindFromColumns(layout);
   if (shown && shown !== kind) {
-    throw new FileRefused(
-      'kind-mismatch',
-      `${by} says that this file holds ${kind}, but its columns are those of ${shown}: ${EVIDENCE[shown]}. ` +
-        `Correct the columns, or if it really holds ${shown}, send it as such.`,
-    );
+    throw new FileRefused('kind-mismatch', [
+      `${by} says that this file holds ${kind}, but its columns are those of ${shown}: ${EVIDENCE[shown]}.`,
+      `Correct the columns, or if it really holds ${shown}, send it as such.`,
+    ]);
   }
   if (kind === 'orders' && layout.columns.has('updateTime')) {
-    throw new FileRefused(
-      'kind-mismatch',
-      `${by} says that this file holds new orders, but it has updateTime, which only corrections have. ` +
-        'Remove that column, or send the file as restatements or cancellations.',
-    );
+    throw new FileRefused('kind-mismatch', [
+      `${by} says that this file holds new orders, but it has updateTime, which only corrections have.`,
+      'Remove that column, or send the file as restatements or cancellations.',
+    ]);
   }
 }
 
@@ -60,11 +58,11 @@ function unstatedKind(layout: Layout, fileName: string): DecidedKind {
   const namesRestatements = /restat/i.test(fileName);
   const namesCancellations = /cancel/i.test(fileName);
   if (shown && namesRestatements) {
-    throw new FileRefused(
-      'ambiguous-kind',
-      "The file's name speaks of restatements, but it has no amount or items, like cancellations. Add the column " +
-        'of new totals, named amount. If it does cancel whole orders, drop it in a folder named cancellations.',
-    );
+    throw new FileRefused('ambiguous-kind', [
+      "The file's name speaks of restatements, but it has no amount or items, like cancellations.",
+      'Add the column of new totals, named amount. If it does cancel whole orders, drop it in a folder named ' +
+        'cancellations.',
+    ]);
   }
   if (shown) return { kind: shown, assumed: !namesCancellations };
   if (columns.has('updateTime') && namesCancellations && !namesRestatements) return { kind: 'cancellations' };
@@ -75,13 +73,12 @@ function unstatedKind(layout: Layout, fileName: string): DecidedKind {
     requireColumns(layout, columns.has('refundAmount') ? ['refundId'] : ['orderId', 'actionTrackerId', time]);
   }
   requireColumns(layout, ['orderId']);
-  throw new FileRefused(
-    'ambiguous-kind',
-    `The file has updateTime and no amount or items, like cancellations, but also ` +
-      `${listed(otherHeaders(layout).slice(0, 5).map(quoted), 'and')}. If it cancels whole orders, drop it in a ` +
-      'folder named cancellations. If it gives their new totals, name that column amount. If it lists refunds, ' +
-      'give it refundId and refundAmount.',
-  );
+  throw new FileRefused('ambiguous-kind', [
+    'The file has updateTime and no amount or items, like cancellations, but also ' +
+      `${listed(otherHeaders(layout).slice(0, 5).map(quoted), 'and')}.`,
+    'If it cancels whole orders, drop it in a folder named cancellations. If it gives their new totals, name ' +
+      'that column amount. If it lists refunds, give it refundId and refundAmount.',
+  ]);
 }
 
 const EVIDENCE: Record<Kind, string> = {

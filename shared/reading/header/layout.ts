@@ -64,8 +64,10 @@ export function requireColumns(layout: Layout, names: string[]): void {
   if (absent.length === 0) return;
   throw new FileRefused(
     'missing-column',
-    `The header has no column for ${listed(absent, 'or')}. Add what is absent, or map your own column names under ` +
-      '"columns" in the config.',
+    [
+      `The header has no column for ${listed(absent, 'or')}.`,
+      'Add what is absent, or map your own column names under "columns" in the config.',
+    ],
     absent[0],
   );
 }

@@ -40,11 +40,11 @@ export function plainHeader(configured: Record<string, string | null>): HeaderRe
     },
 
     failure: (text) =>
-      new FileRefused(
-        'no-header',
+      new FileRefused('no-header', [
         `None of the first ${HEADER_LINES} lines names columns such as orderId and actionTrackerId; the file ` +
-          `starts ${quoted(text.trim())}. Add a row of column names, or map your own under "columns" in the config.`,
-      ),
+          `starts ${quoted(text.trim())}.`,
+        'Add a row of column names, or map your own under "columns" in the config.',
+      ]),
 
     layout(headers) {
       const layout = emptyLayout(headers);
@@ -67,8 +67,11 @@ function place({ columns }: Layout, index: number, header: string, column: Colum
   if (twin) {
     throw new FileRefused(
       'duplicate-column',
-      `Columns ${twin.index + 1} (${quoted(twin.header)}) and ${index + 1} (${quoted(header)}) both mean ` +
-        `${quoted(column.name)}. Join them into one, or remove or rename one.`,
+      [
+        `Columns ${twin.index + 1} (${quoted(twin.header)}) and ${index + 1} (${quoted(header)}) both mean ` +
+          `${quoted(column.name)}.`,
+        'Join them into one, or remove or rename one.',
+      ],
       column.name,
     );
   }
@@ -82,8 +85,11 @@ function refuseMisspelledMoney({ columns, own }: Layout): void {
     if (header === undefined) continue;
     throw new FileRefused(
       'misspelled-column',
-      `The column ${quoted(header)} looks like a misspelling of ${name}, and ignoring it would change what is ` +
-        `paid. Rename it to ${name}, or to something clearly different if it means something else.`,
+      [
+        `The column ${quoted(header)} looks like a misspelling of ${name}, and ignoring it would change what is ` +
+          'paid.',
+        `Rename it to ${name}, or to something clearly different if it means something else.`,
+      ],
       name,
     );
   }
@@ -101,8 +107,10 @@ function refuseMixedItems({ columns }: Layout): void {
   if (!list || !columns.has('items')) return;
   throw new FileRefused(
     'mixed-item-columns',
-    `The file has both an items column and ${quoted(list.header)}. Keep either items, or the lists itemSku, ` +
-      'itemUnitPrice, itemQuantity and itemDiscount.',
+    [
+      `The file has both an items column and ${quoted(list.header)}.`,
+      'Keep either items, or the lists itemSku, itemUnitPrice, itemQuantity and itemDiscount.',
+    ],
     'items',
   );
 }

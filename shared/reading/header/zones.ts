@@ -31,11 +31,10 @@ export function clockFor(stated: string | undefined, configured: string | undefi
   return {
     zone: quoted(stated),
     instantsAt() {
-      throw new FileRefused(
-        'invalid-date',
-        `The file says that its times are in ${quoted(stated)}, which does not name one time zone for sure. Name ` +
-          'the zone in full, like America/Chicago, in the file or as "timeZone" in the config.',
-      );
+      throw new FileRefused('invalid-date', [
+        `The file says that its times are in ${quoted(stated)}, which does not name one time zone for sure.`,
+        'Name the zone in full, like America/Chicago, in the file or as "timeZone" in the config.',
+      ]);
     },
   };
 }

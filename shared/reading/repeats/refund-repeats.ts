@@ -1,5 +1,5 @@
 import type { Refund } from '../../order/refund.ts';
-import type { Cause } from '../../outcomes/problems.ts';
+import { type Cause, cause } from '../../outcomes/problems.ts';
 import { quoted } from '../../text/text.ts';
 import { checksum } from './checksum.ts';
 import { Hindsight } from './hindsight.ts';
@@ -16,7 +16,7 @@ export class RefundRepeats extends Hindsight {
   #previous: { entry: number; orderId: string } | undefined;
 
   /** Why a valid row is not to be taken, if it is not. A row that `standsAlone` returns an item with no SKU. */
-  judge(line: number, refund: Refund, standsAlone: boolean): Cause | undefined {
+  whyNot(line: number, refund: Refund, standsAlone: boolean): Cause | undefined {
     const { orderId, refundId } = refund;
     this.#previous = undefined;
     if (refundId === undefined) return undefined;
@@ -25,10 +25,12 @@ export class RefundRepeats extends Hindsight {
 
     const rival = this.rivalOf(entry, line);
     if (rival !== undefined) {
-      const message =
-        `refund ${quoted(refundId)} is also on line ${rival}, which has a problem or does not fit this row, so none ` +
-        'of its rows is taken. Give a refund one row with its whole amount, or one row for each SKU.';
-      return { code: 'conflicting-rows', message };
+      return cause(
+        'conflicting-rows',
+        `refund ${quoted(refundId)} is also on line ${rival}, which has a problem or does not fit this row, so ` +
+          'none of its rows is taken.',
+        'Give a refund one row with its whole amount, or one row for each SKU.',
+      );
     }
     const first = this.#amountLine.get(entry);
     if (refund.items || line === first) return undefined;

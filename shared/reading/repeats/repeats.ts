@@ -1,5 +1,5 @@
 import type { Kind, Order } from '../../order/order.ts';
-import type { Cause } from '../../outcomes/problems.ts';
+import { type Cause, cause } from '../../outcomes/problems.ts';
 import { quoted } from '../../text/text.ts';
 import { checksum } from './checksum.ts';
 import { Hindsight } from './hindsight.ts';
@@ -23,7 +23,7 @@ export class Repeats extends Hindsight {
   }
 
   /** Why a valid row is not to be sent, if it is not. Rows are equal if their `text` is. */
-  judge(line: number, order: Order, text: string, cents = 0): Cause | undefined {
+  whyNot(line: number, order: Order, text: string, cents = 0): Cause | undefined {
     const entry = this.#entryOf(order);
     const content = this.#kind === 'cancellations' ? 0 : fingerprint(text, cents);
     const time = this.#timeOf(order);
@@ -42,10 +42,12 @@ export class Repeats extends Hindsight {
     if (rival === undefined) {
       return { code: 'duplicate', message: `order ${id} is already on line ${chosen}, so this row is skipped.` };
     }
-    const message =
-      `line ${rival} may hold another part of order ${id}, so none of its rows is sent. Make one row for the order, ` +
-      'with its full amount and all of its items. A file with a row for each item needs a feed with "groupBy".';
-    return { code: 'conflicting-rows', message };
+    return cause(
+      'conflicting-rows',
+      `line ${rival} may hold another part of order ${id}, so none of its rows is sent.`,
+      'Make one row for the order, with its full amount and all of its items. A file with a row for each item ' +
+        'needs a feed with "groupBy".',
+    );
   }
 
   /** An invalid row may be one line item of an order, and sending the others alone would understate it. */

@@ -1,7 +1,7 @@
 import type { Account } from '../../order/account.ts';
 import type { Kind } from '../../order/order.ts';
-import { FileRefused } from '../../outcomes/problems.ts';
-import type { FieldPlanner, RowDraft } from './row-draft.ts';
+import { FileRefused, type Wording } from '../../outcomes/problems.ts';
+import type { FieldLookup, RowDraft } from './row-draft.ts';
 
 /** The account that a row names, completed from the config. */
 export interface RowAccount {
@@ -36,7 +36,7 @@ export class FileAccount {
   #unusable: RowAccount | undefined;
   #sawUsable = false;
 
-  constructor(accounts: Account[], field: FieldPlanner) {
+  constructor(accounts: Account[], field: FieldLookup) {
     this.#accounts = accounts;
     this.#fields = {
       enterprise: field('enterpriseId'),
@@ -122,10 +122,15 @@ export class FileAccount {
 
 function unknownAccount({ enterpriseId, companyId }: RowAccount): FileRefused {
   const company = companyId ? `companyId ${companyId}` : undefined;
-  const message = enterpriseId
-    ? `The config's "accounts" has none with enterpriseId ${enterpriseId}${company ? ` and ${company}` : ''}. ` +
-      'Correct the file, or add the account to the config.'
-    : `CJ needs an enterpriseId. The file has ${company ? `only ${company}` : 'none'}, and the config's "accounts" ` +
-      'does not lead to exactly one. Add an enterpriseId column, or add the account to the config.';
-  return new FileRefused('unknown-account', message, 'enterpriseId');
+  const wording: Wording = enterpriseId
+    ? [
+        `The config's "accounts" has none with enterpriseId ${enterpriseId}${company ? ` and ${company}` : ''}.`,
+        'Correct the file, or add the account to the config.',
+      ]
+    : [
+        `CJ needs an enterpriseId. The file has ${company ? `only ${company}` : 'none'}, and the config's ` +
+          '"accounts" does not lead to exactly one.',
+        'Add an enterpriseId column, or add the account to the config.',
+      ];
+  return new FileRefused('unknown-account', wording, 'enterpriseId');
 }

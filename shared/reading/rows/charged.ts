@@ -1,6 +1,6 @@
 import { centsOrZero, toCents } from '../../order/cents.ts';
 import type { Refund } from '../../order/refund.ts';
-import type { FilePlan } from './file-plan.ts';
+import type { FileSetup } from './file-setup.ts';
 import type { RowDraft } from './row-draft.ts';
 
 const ROUNDING_CENTS = 2;
@@ -13,7 +13,7 @@ export interface ChargedReader {
   readUnpaid(row: RowDraft): string | undefined;
 }
 
-export function planCharged({ field }: FilePlan): ChargedReader {
+export function compileCharged({ field }: FileSetup): ChargedReader {
   const total = field('chargedTotal');
   const goods = field('chargedGoods');
   const shipping = field('chargedShipping');

@@ -3,9 +3,9 @@ import { type Item, MAX_ITEMS, type RunKind } from '../../order/order.ts';
 import { plural, quoted } from '../../text/text.ts';
 import { standsForBlank } from '../values/blanks.ts';
 import { PLAIN_MONEY, PLAIN_WHOLE_NUMBER, readDiscount, readQuantity, readUnitPrice } from '../values/numbers.ts';
-import { CellProblem, type ValueContext } from '../values/reader.ts';
+import { CellProblem, prefixed, type ValueContext } from '../values/reader.ts';
 import { PLAIN_SKU, readSku } from '../values/sku.ts';
-import type { FilePlan } from './file-plan.ts';
+import type { FileSetup } from './file-setup.ts';
 import type { Field, RowDraft } from './row-draft.ts';
 
 const PLAIN_ITEM = `${PLAIN_SKU};${PLAIN_MONEY};${PLAIN_WHOLE_NUMBER}`;
@@ -20,13 +20,13 @@ export interface ItemsField {
   given(row: RowDraft): boolean;
   /**
    * The items of a row and of its later ones. Nothing if there are none, or if they are bad, which is then among the
-   * rows' problems. Where they `mayBeLeftOut`, their SKUs and their number are for `whyUnsendable` to judge.
+   * rows' problems. Where they `mayBeLeftOut`, their SKUs and their number are for `whyUnsendable` to decide.
    */
   read(row: RowDraft, mayBeLeftOut: boolean): Item[] | undefined;
 }
 
-/** Plans the reading of items in whichever style the file has: one combined column, or four of their own. */
-export function planItems({ field, context, feed }: FilePlan): ItemsField {
+/** Compiles the reading of items in whichever style the file has: one combined column, or four of their own. */
+export function compileItems({ field, context, feed }: FileSetup): ItemsField {
   const combined = field('items');
   const lists: ItemFields = [field('itemSku'), field('itemUnitPrice'), field('itemQuantity'), field('itemDiscount')];
   const hasLists = lists.some(({ exists }) => exists);
@@ -61,8 +61,13 @@ export function planItems({ field, context, feed }: FilePlan): ItemsField {
       if (read.length === 0 || !read.every((item) => item !== undefined)) return undefined;
       const items = row.later.length > 0 ? merged(read) : read;
       if (items.length <= MAX_ITEMS || mayBeLeftOut) return items;
-      const message = `there are ${items.length} items, and CJ takes ${MAX_ITEMS}. Combine lines that share a SKU.`;
-      fields[0].report(row, new CellProblem('too-many-items', message));
+      fields[0].report(
+        row,
+        new CellProblem('too-many-items', [
+          `there are ${items.length} items, and CJ takes ${MAX_ITEMS}.`,
+          'Combine lines that share a SKU.',
+        ]),
+      );
       return undefined;
     },
   };
@@ -140,10 +145,13 @@ function splitCombined(row: RowDraft, field: Field): string[][] | undefined {
   if (parts.length > 0) written.push(parts);
   if (written.length > 0 && written.every(({ length }) => length === 3 || length === 4)) return written;
 
-  const message =
-    `${quoted(text)} is not a list of items. Write each as sku;price;quantity or sku;price;quantity;discount, and ` +
-    'join them with ";;".';
-  field.report(row, new CellProblem('invalid-items', message));
+  field.report(
+    row,
+    new CellProblem('invalid-items', [
+      `${quoted(text)} is not a list of items.`,
+      'Write each as sku;price;quantity or sku;price;quantity;discount, and join them with ";;".',
+    ]),
+  );
   return undefined;
 }
 
@@ -161,10 +169,13 @@ function zipLists(row: RowDraft, fields: ItemFields): string[][] | undefined {
   if (!field) return Array.from({ length: count }, (_, item) => lists.map((list) => list[item] ?? ''));
 
   const found = `${quoted(field.text(row))} has ${plural(filled(lists[uneven] ?? []), 'value')}`;
-  const message =
-    `${count === 0 ? 'there is no SKU' : `${found} for ${plural(count, 'SKU')}`}. Give each item list one value ` +
-    'for each item, joined by ";". A SKU cannot hold a semicolon.';
-  field.report(row, new CellProblem('invalid-items', message));
+  field.report(
+    row,
+    new CellProblem('invalid-items', [
+      `${count === 0 ? 'there is no SKU' : `${found} for ${plural(count, 'SKU')}`}.`,
+      'Give each item list one value for each item, joined by ";". A SKU cannot hold a semicolon.',
+    ]),
+  );
   return undefined;
 }
 
@@ -176,8 +187,8 @@ function readItem(
   context: ValueContext,
   anySku: boolean,
 ): Item | undefined {
-  const report = (field: Field, { code, message, extra }: CellProblem): void => {
-    field.report(row, new CellProblem(code, place + message, extra));
+  const report = (field: Field, { code, wording, extra }: CellProblem): void => {
+    field.report(row, new CellProblem(code, prefixed(place, wording), extra));
     if (extra.rewrite) field.markUnresolved(row);
   };
   const take = <Value>(field: Field, value: Value | CellProblem): Value | undefined => {
@@ -186,9 +197,9 @@ function readItem(
     return undefined;
   };
 
-  const judged = readSku(skuText, context.kind);
-  const isUsable = typeof judged === 'string' || judged.extra.value !== undefined;
-  if (judged instanceof CellProblem && (isUsable || !anySku)) report(fields[0], judged);
+  const validated = readSku(skuText, context.kind);
+  const isUsable = typeof validated === 'string' || validated.extra.value !== undefined;
+  if (validated instanceof CellProblem && (isUsable || !anySku)) report(fields[0], validated);
   const unitPrice = take(fields[1], readUnitPrice(priceText, context));
   const quantity = take(fields[2], readQuantity(quantityText, context));
   const hasDiscount = entryOf(discountText) !== '';
@@ -198,7 +209,12 @@ function readItem(
   const item = { sku: skuText, unitPrice, quantity, discount };
   if (discount === undefined || toCents(discount) <= Math.round(lineCents(item))) return item;
   const total = formatCents(lineCents(item));
-  const message = `the discount of ${discount} is more than the line's total of ${total}. Correct one of them.`;
-  report(fields[3], new CellProblem('invalid-items', message));
+  report(
+    fields[3],
+    new CellProblem('invalid-items', [
+      `the discount of ${discount} is more than the line's total of ${total}.`,
+      'Correct one of them.',
+    ]),
+  );
   return undefined;
 }

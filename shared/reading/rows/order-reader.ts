@@ -5,10 +5,10 @@ import { COLUMNS, type Column } from '../columns.ts';
 import type { Layout } from '../header/layout.ts';
 import { CellProblem } from '../values/reader.ts';
 import type { RowAccount } from './accounts.ts';
-import type { FilePlan } from './file-plan.ts';
-import { planOrderValue } from './order-value.ts';
-import type { FieldPlanner, RowDraft } from './row-draft.ts';
-import { planPermission, readStatusFor, type Tracker } from './tracker-rules.ts';
+import type { FileSetup } from './file-setup.ts';
+import { compileOrderValue } from './order-value.ts';
+import type { FieldLookup, RowDraft } from './row-draft.ts';
+import { compilePermission, readStatusFor, type Tracker } from './tracker-rules.ts';
 
 /** An order that names even the fields that it lacks, so that a new one cannot be forgotten here. */
 type WholeOrder = Order & Record<keyof Order, unknown>;
@@ -16,8 +16,8 @@ type WholeOrder = Order & Record<keyof Order, unknown>;
 /** Reads all of a row's values, whatever is wrong with some. An id that is bad or blank comes back empty, or -1. */
 export type OrderReader = (row: RowDraft, account: RowAccount, hints: RowHints) => Order;
 
-export function planOrderReader(plan: FilePlan): OrderReader {
-  const { layout, field, context, partner } = plan;
+export function compileOrderReader(setup: FileSetup): OrderReader {
+  const { layout, field, context, partner } = setup;
   const { kind } = context;
   const actionTrackerId = field('actionTrackerId');
   const orderId = field('orderId');
@@ -32,19 +32,24 @@ export function planOrderReader(plan: FilePlan): OrderReader {
   const status = field('status');
   const correctionReason = field('correctionReason');
   const stay = [field('startDateTime'), field('endDateTime')];
-  const readValue = planOrderValue(plan);
-  const verticalParameters = planGroup(layout, field, 'vertical');
-  const ids = planGroup(layout, field, 'ids');
-  const customParameters = planCustomParameters(layout, field);
-  const bypassChannel = planBypassChannel(field);
-  const checkPermission = planPermission(actionTrackerId, partner);
+  const readValue = compileOrderValue(setup);
+  const verticalParameters = compileGroup(layout, field, 'vertical');
+  const ids = compileGroup(layout, field, 'ids');
+  const customParameters = compileCustomParameters(layout, field);
+  const bypassChannel = compileBypassChannel(field);
+  const checkPermission = compilePermission(actionTrackerId, partner);
 
   function checkNewOrder(row: RowDraft, order: Order, tracker: Tracker | undefined): void {
     const hasClick = order.cjEvent !== undefined || row.problems.some(({ column }) => column === 'cjEvent');
     if (!hasClick && !(adId.text(row) && promotionalPropertyId.text(row))) {
       const found = cjEvent.text(row) ? `${quoted(cjEvent.text(row))} is not a click id` : 'there is no click id';
-      const message = `${found}, so CJ would drop the order. Give cjEvent, or both adId and promotionalPropertyId.`;
-      cjEvent.report(row, new CellProblem('no-attribution', message));
+      cjEvent.report(
+        row,
+        new CellProblem('no-attribution', [
+          `${found}, so CJ would drop the order.`,
+          'Give cjEvent, or both adId and promotionalPropertyId.',
+        ]),
+      );
     }
     if (!order.currency && !currency.text(row)) currency.demand(row, 'the config names no currency for the account');
     if (!tracker?.openEnded) return;
@@ -93,9 +98,9 @@ function toNumber(digits: string | undefined): number | undefined {
 }
 
 /** Gathers a group's values in the table's order, so that the order of a file's columns changes nothing. */
-function planGroup(
+function compileGroup(
   layout: Layout,
-  field: FieldPlanner,
+  field: FieldLookup,
   group: Column['group'],
 ): (row: RowDraft) => Record<string, string> | undefined {
   const members = COLUMNS.filter((column) => column.group === group && layout.columns.has(column.name)).map(
@@ -113,7 +118,7 @@ function planGroup(
   };
 }
 
-function planCustomParameters(layout: Layout, field: FieldPlanner): (row: RowDraft) => Order['customParameters'] {
+function compileCustomParameters(layout: Layout, field: FieldLookup): (row: RowDraft) => Order['customParameters'] {
   const members = [...layout.columns.values()]
     .filter(({ column }) => column.group === 'custom')
     .map(({ column }) => ({ name: column.name.slice('cp.'.length), member: field(column) }));
@@ -127,7 +132,7 @@ function planCustomParameters(layout: Layout, field: FieldPlanner): (row: RowDra
   };
 }
 
-function planBypassChannel(field: FieldPlanner): (row: RowDraft) => Order['bypassChannel'] {
+function compileBypassChannel(field: FieldLookup): (row: RowDraft) => Order['bypassChannel'] {
   const nameField = field('bypassChannelName');
   const timeField = field('bypassChannelTimestamp');
   return (row) => {

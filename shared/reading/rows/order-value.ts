@@ -1,33 +1,40 @@
 import { centsOrZero, fitsItems, formatCents, orderCents, toCents, valueCents } from '../../order/cents.ts';
 import type { Item, Order } from '../../order/order.ts';
+import type { Wording } from '../../outcomes/problems.ts';
 import { takesGoodsForAmount } from '../feeds/feed.ts';
 import { CellProblem } from '../values/reader.ts';
-import { planCharged, unpaidGoods } from './charged.ts';
-import type { FilePlan } from './file-plan.ts';
-import { planItems, whyUnsendable } from './items.ts';
+import { compileCharged, unpaidGoods } from './charged.ts';
+import type { FileSetup } from './file-setup.ts';
+import { compileItems, whyUnsendable } from './items.ts';
 import type { RowDraft } from './row-draft.ts';
 import type { Tracker } from './tracker-rules.ts';
 
 /** Reads what an order is worth into it: its amount, its discount and its items. */
-export function planOrderValue(plan: FilePlan): (row: RowDraft, order: Order, tracker: Tracker | undefined) => void {
-  const { field, feed, context } = plan;
+export function compileOrderValue(
+  setup: FileSetup,
+): (row: RowDraft, order: Order, tracker: Tracker | undefined) => void {
+  const { field, feed, context } = setup;
   const amount = field('amount');
   const discount = field('discount');
-  const items = planItems(plan);
+  const items = compileItems(setup);
   const isAfterDiscount = feed !== undefined && (feed.amountIsAfterDiscount || takesGoodsForAmount(feed));
   // The sale of a `sync` row stays whole: the rules take off it all that was not kept.
-  const charged = context.kind === 'orders' && feed?.kind !== 'sync' ? planCharged(plan) : undefined;
+  const charged = context.kind === 'orders' && feed?.kind !== 'sync' ? compileCharged(setup) : undefined;
 
   function checkFit(row: RowDraft, stated: string, lines: Item[], off: string | undefined): void {
     const cents = toCents(stated);
     if (fitsItems(cents, lines, undefined)) return;
     const total = formatCents(orderCents({ items: lines }) ?? 0);
-    const message = fitsItems(cents, lines, off)
-      ? `${stated} is what the items come to (${total}) after the discount of ${off}, which CJ will take off again. ` +
-        'Give the amount before the discount, or set "amountIs" in a feed.'
-      : `${stated} is not what the items come to (${total}), with or without discounts. ` +
-        'Check that it leaves out tax and shipping.';
-    amount.report(row, new CellProblem('amount-differs', message));
+    const wording: Wording = fitsItems(cents, lines, off)
+      ? [
+          `${stated} is what the items come to (${total}) after the discount of ${off}, which CJ will take off again.`,
+          'Give the amount before the discount, or set "amountIs" in a feed.',
+        ]
+      : [
+          `${stated} is not what the items come to (${total}), with or without discounts.`,
+          'Check that it leaves out tax and shipping.',
+        ];
+    amount.report(row, new CellProblem('amount-differs', wording));
   }
 
   function leaveOutItems(row: RowDraft, order: Order, lines: Item[], why: string): void {

@@ -2,17 +2,17 @@ import type { RowHints } from '../../order/order.ts';
 import type { Refund } from '../../order/refund.ts';
 import { CellProblem } from '../values/reader.ts';
 import type { RowAccount } from './accounts.ts';
-import { planCharged } from './charged.ts';
-import type { FilePlan } from './file-plan.ts';
+import { compileCharged } from './charged.ts';
+import type { FileSetup } from './file-setup.ts';
 import { aboveZero, isCancellation, type Refunded } from './refunded.ts';
 import type { RowDraft } from './row-draft.ts';
-import { planPermission, readStatusFor } from './tracker-rules.ts';
+import { compilePermission, readStatusFor } from './tracker-rules.ts';
 
 /** Reads the rest of a row that matters, whatever is wrong with some of it. */
 export type RefundReader = (row: RowDraft, account: RowAccount, refunded: Refunded, hints: RowHints) => Refund;
 
-export function planRefundReader(plan: FilePlan): RefundReader {
-  const { field, partner, feed } = plan;
+export function compileRefundReader(setup: FileSetup): RefundReader {
+  const { field, partner, feed } = setup;
   const orderId = field('orderId');
   const actionTrackerId = field('actionTrackerId');
   const updateTime = field('updateTime');
@@ -21,16 +21,21 @@ export function planRefundReader(plan: FilePlan): RefundReader {
   const chargedTotal = field('chargedTotal');
   const correctionReason = field('correctionReason');
   const status = field('status');
-  const charged = planCharged(plan);
-  const checkPermission = planPermission(actionTrackerId, partner);
+  const charged = compileCharged(setup);
+  const checkPermission = compilePermission(actionTrackerId, partner);
   // A feed that creates orders must name one tracker for them, and the tag may have recorded others under any.
   const isTrackerForSales = feed?.create === true && feed.values.has('actionTrackerId');
 
   function checkTotal(row: RowDraft, total: string | undefined, refunded: Refunded): void {
     const isShare = (refunded.refundedTotal ?? refunded.refundAmount) && !isCancellation(refunded) && !refunded.items;
     if (total === undefined || aboveZero(total) || !isShare) return;
-    const message = 'it is zero, so a refund can be no share of it. Give what the customer paid, or leave it blank.';
-    chargedTotal.report(row, new CellProblem('invalid-number', message));
+    chargedTotal.report(
+      row,
+      new CellProblem('invalid-number', [
+        'it is zero, so a refund can be no share of it.',
+        'Give what the customer paid, or leave it blank.',
+      ]),
+    );
   }
 
   function readRefundId(row: RowDraft, { refundAmount, items }: Refunded): string | undefined {

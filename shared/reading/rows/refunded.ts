@@ -1,8 +1,8 @@
 import { toCents } from '../../order/cents.ts';
 import type { Refund } from '../../order/refund.ts';
-import { planCharged } from './charged.ts';
-import type { FilePlan } from './file-plan.ts';
-import { planReturnedItems, type ReturnedItems } from './returned-items.ts';
+import { compileCharged } from './charged.ts';
+import type { FileSetup } from './file-setup.ts';
+import { compileReturnedItems, type ReturnedItems } from './returned-items.ts';
 import type { RowDraft } from './row-draft.ts';
 
 /** What a row says is no longer the customer's. A cancellation beats a total, and a total a single refund. */
@@ -17,14 +17,14 @@ export interface RefundedReader {
   read(row: RowDraft): Refunded;
 }
 
-export function planRefunded(plan: FilePlan): RefundedReader {
-  const { field } = plan;
+export function compileRefunded(setup: FileSetup): RefundedReader {
+  const { field } = setup;
   const refundAmount = field('refundAmount');
   const refundedTotal = field('refundedTotal');
   const chargedTotal = field('chargedTotal');
   const cancelledTime = field('cancelledTime');
-  const charged = planCharged(plan);
-  const returned = planReturnedItems(plan);
+  const charged = compileCharged(setup);
+  const returned = compileReturnedItems(setup);
 
   /** A balance of the whole total is a payment still to come, whatever the order's status is called. */
   function isWholeTotal(row: RowDraft, unpaid: string): boolean {

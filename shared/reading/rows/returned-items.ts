@@ -4,7 +4,7 @@ import { spreadsheetError } from '../values/blanks.ts';
 import { mangledOrFloat } from '../values/ids.ts';
 import { readReturnedQuantity } from '../values/numbers.ts';
 import { CellProblem } from '../values/reader.ts';
-import type { FilePlan } from './file-plan.ts';
+import type { FileSetup } from './file-setup.ts';
 import { listEntries } from './items.ts';
 import type { RowDraft } from './row-draft.ts';
 
@@ -18,7 +18,7 @@ export interface ReturnedItems {
   read(row: RowDraft, hasAmount: boolean): { items?: Returned; lacksSku?: boolean };
 }
 
-export function planReturnedItems({ field, context, feed }: FilePlan): ReturnedItems {
+export function compileReturnedItems({ field, context, feed }: FileSetup): ReturnedItems {
   const skus = field('itemSku');
   const quantities = field('itemQuantity');
   const exist = skus.exists && quantities.exists;
@@ -29,8 +29,13 @@ export function planReturnedItems({ field, context, feed }: FilePlan): ReturnedI
     const names = feed && counts.length === 1 ? [skus.text(row)] : listEntries(skus.text(row));
     if (counts.length === 0) quantities.demand(row, 'a returned item needs its quantity');
     else if (names.length > counts.length) {
-      const message = `there is ${plural(counts.length, 'value')} for ${plural(names.length, 'SKU')}. Give one for each.`;
-      quantities.report(row, new CellProblem('invalid-items', message));
+      quantities.report(
+        row,
+        new CellProblem('invalid-items', [
+          `there is ${plural(counts.length, 'value')} for ${plural(names.length, 'SKU')}.`,
+          'Give one for each.',
+        ]),
+      );
     }
     return counts.flatMap((text, at) => {
       const sku = names[at] ?? '';

@@ -1,9 +1,9 @@
 import type { RowHints } from '../../order/order.ts';
-import { isError, type Problem, severityOf } from '../../outcomes/problems.ts';
+import { isError, type Problem, severityOf, type Wording } from '../../outcomes/problems.ts';
 import { printable, shorten } from '../../text/text.ts';
 import type { Column, ColumnName } from '../columns.ts';
 import type { Layout, PlacedColumn } from '../header/layout.ts';
-import { CellProblem, UNRESOLVED, unresolved, type ValueContext } from '../values/reader.ts';
+import { CellProblem, causeOf, prefixed, UNRESOLVED, unresolved, type ValueContext } from '../values/reader.ts';
 import { bareDay } from '../values/time.ts';
 import type { LocalClock } from '../values/time-zone.ts';
 
@@ -112,23 +112,28 @@ export class Field {
     return column !== undefined && b !== '' && this.#value(a, column) === this.#value(b, column);
   }
 
-  report(row: RowDraft, { code, message, extra }: CellProblem): void {
+  report(row: RowDraft, { code, wording, extra }: CellProblem): void {
     const { line } = row;
     const severity = extra.value === undefined ? severityOf(code) : 'warning';
-    row.add({ line, column: this.name, severity, code, message: `Line ${line}, ${this.#label}: ${message}` });
+    row.add({
+      line,
+      column: this.name,
+      severity,
+      ...causeOf(code, prefixed(`Line ${line}, ${this.#label}: `, wording)),
+    });
   }
 
   /** Reports a blank cell, or an absent column, that this row needs. */
   demand(row: RowDraft, why: string): void {
-    const message = this.#placed
-      ? `the cell is blank, and ${why}. Fill it in.`
-      : `the file has no such column, and ${why}. Add it.`;
-    this.report(row, new CellProblem('missing-value', message));
+    const wording: Wording = this.#placed
+      ? [`the cell is blank, and ${why}.`, 'Fill it in.']
+      : [`the file has no such column, and ${why}.`, 'Add it.'];
+    this.report(row, new CellProblem('missing-value', wording));
   }
 
   /** Reports a flaw that stops nothing, whatever its code means elsewhere. */
-  warn(row: RowDraft, code: Problem['code'], [finding, advice]: [string, string]): void {
-    this.report(row, new CellProblem(code, `${finding} ${advice}`, { value: '' }));
+  warn(row: RowDraft, code: Problem['code'], wording: Wording): void {
+    this.report(row, new CellProblem(code, wording, { value: '' }));
   }
 
   /** Changes what errors.csv will hold. */
@@ -172,4 +177,4 @@ export class Field {
   }
 }
 
-export type FieldPlanner = (column: ColumnName | Column) => Field;
+export type FieldLookup = (column: ColumnName | Column) => Field;

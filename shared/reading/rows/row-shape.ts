@@ -1,7 +1,7 @@
 import { hasBadByte } from '../../csv/encoding.ts';
 import type { CsvRecord, RecordFault } from '../../csv/record-cutter.ts';
 import type { Table } from '../../csv/table.ts';
-import { type Cause, rowProblem } from '../../outcomes/problems.ts';
+import { type Cause, cause, rowProblem } from '../../outcomes/problems.ts';
 import { plural, quoted } from '../../text/text.ts';
 import { isAboutMoney } from '../columns.ts';
 import { cellIndexOf, columnOf, type Layout } from '../header/layout.ts';
@@ -10,13 +10,19 @@ import { UNRESOLVED, type ValueContext } from '../values/reader.ts';
 import { isSurelyWhole } from './cut-row.ts';
 import type { RowDraft } from './row-draft.ts';
 
-const FAULTS: Record<RecordFault, string> = {
-  'unclosed-quote': 'opens a quote that is never closed. Close it, or remove it.',
-  'text-after-quote': 'has text after a closing quote. Put the whole cell in quotes, and double each quote inside it.',
-  'line-break':
-    'has a quote that runs on into the next line. Remove the stray quote or the line break: only parameters, and ' +
-    'columns that are not sent, may span lines.',
-  'too-long': 'is longer than 1 MiB. Look for missing line ends, or for a very long value.',
+type Said = [finding: string, advice: string];
+
+const FAULTS: Record<RecordFault, Said> = {
+  'unclosed-quote': ['opens a quote that is never closed.', 'Close it, or remove it.'],
+  'text-after-quote': [
+    'has text after a closing quote.',
+    'Put the whole cell in quotes, and double each quote inside it.',
+  ],
+  'line-break': [
+    'has a quote that runs on into the next line.',
+    'Remove the stray quote or the line break: only parameters, and columns that are not sent, may span lines.',
+  ],
+  'too-long': ['is longer than 1 MiB.', 'Look for missing line ends, or for a very long value.'],
 };
 
 export interface ShapeOptions {
@@ -26,7 +32,7 @@ export interface ShapeOptions {
   mayBeCut?: 'no-word' | 'closed';
 }
 
-/** Judges a record as text, before any value is read. */
+/** Validates a record as text, before any value is read. */
 export interface RowShape {
   isOneRecord(cells: string[], lines: string[]): boolean;
   /** Why the cells cannot be trusted to stand in their columns. */
@@ -39,7 +45,7 @@ export interface RowShape {
   inspect(record: CsvRecord, draft: RowDraft): void;
 }
 
-export function planRowShape(table: Table, layout: Layout, context: ValueContext, options: ShapeOptions): RowShape {
+export function compileRowShape(table: Table, layout: Layout, context: ValueContext, options: ShapeOptions): RowShape {
   const { inFeed, mayBeCut } = options;
   const { cells: headers, separator } = table.header;
   const { conventions } = context;
@@ -52,7 +58,7 @@ export function planRowShape(table: Table, layout: Layout, context: ValueContext
     .map(({ index, column }) => ({ index, isMoney: column !== undefined && isAboutMoney(column) }));
   const last = own.find(({ index }) => index === width - 1)?.column;
   const endsInFreeText = !last || last.holds === 'text' || last.group === 'items';
-  const looksLikeRow = planRowLikeness(layout, separator);
+  const looksLikeRow = compileRowLikeness(layout, separator);
   const inspected = inFeed ? [...layout.columns.values()].map((each) => ({ ...each, name: each.column.name })) : own;
 
   const lacksOrSpills = (cells: string[]): boolean =>
@@ -70,10 +76,10 @@ export function planRowShape(table: Table, layout: Layout, context: ValueContext
   const isCut = (record: CsvRecord): boolean =>
     mayBeCut === 'no-word' || (mayBeCut === 'closed' && !isSurelyWhole(record, layout, context, inFeed));
 
-  const cause = (code: Cause['code'], { text }: CsvRecord, what: string): Cause => ({
-    code,
-    message: inFeed ? `the row ${what} Do that in the export: no report keeps this row.` : `${quoted(text)} ${what}`,
-  });
+  const ofRow = (code: Cause['code'], { text }: CsvRecord, [finding, advice]: Said): Cause =>
+    inFeed
+      ? cause(code, `the row ${finding}`, `${advice} Do that in the export: no report keeps this row.`)
+      : cause(code, `${quoted(text)} ${finding}`, advice);
 
   return {
     isOneRecord(cells, lines) {
@@ -85,24 +91,28 @@ export function planRowShape(table: Table, layout: Layout, context: ValueContext
     misfit(record) {
       const { cells, fault } = record;
       if (!record.ended && isCut(record)) {
-        const what =
-          'is the last and has no line end, and nothing shows that the upload finished, so it may be cut short. ' +
-          'Upload the file again, with a line end after the last row.';
-        return cause('possibly-truncated', record, what);
+        const what: Said = [
+          'is the last and has no line end, and nothing shows that the upload finished, so it may be cut short.',
+          'Upload the file again, with a line end after the last row.',
+        ];
+        return ofRow('possibly-truncated', record, what);
       }
-      if (fault) return cause('malformed-row', record, FAULTS[fault]);
+      if (fault) return ofRow('malformed-row', record, FAULTS[fault]);
       if (inFeed && layout.isErrorsFile && cells.includes(UNRESOLVED)) {
-        return cause('malformed-row', record, 'stands for one that could not be read. Mend that row.');
+        return ofRow('malformed-row', record, ['stands for one that could not be read.', 'Mend that row.']);
       }
       if (!lacksOrSpills(cells)) {
         if (cells.length <= headers.length) conventions.exactRows.learn(true);
         if (cells.length <= headers.length || !mayBeShifted(cells)) return undefined;
       }
-      const fix =
+      const advice =
         cells.length < width
           ? 'Give the row a cell for every column, blank if need be.'
           : `Put quotes around any value that holds ${quoted(separator)}, and remove spare cells.`;
-      return cause('malformed-row', record, `has ${plural(cells.length, 'cell')}, and the header has ${width}. ${fix}`);
+      return ofRow('malformed-row', record, [
+        `has ${plural(cells.length, 'cell')}, and the header has ${width}.`,
+        advice,
+      ]);
     },
 
     roughCells({ cells, fault, text, ended }) {
@@ -119,18 +129,18 @@ export function planRowShape(table: Table, layout: Layout, context: ValueContext
       if (!isDamaged && !spansLines) return;
       for (const { index, header, name } of inspected) {
         const cell = draft.cells[index] ?? '';
-        const report = (code: Cause['code'], what: string): void => {
-          const message = `${quoted(cell)} under ${quoted(header)} ${what}`;
-          draft.add({ ...rowProblem(draft.line, { code, message }), column: name });
+        const report = (code: Cause['code'], [finding, advice]: Said): void => {
+          const found = cause(code, `${quoted(cell)} under ${quoted(header)} ${finding}`, advice);
+          draft.add({ ...rowProblem(draft.line, found), column: name });
         };
         if (isDamaged && hasBadByte(cell)) {
-          const fix = 'Type that character again, and save the file as "CSV UTF-8".';
-          report('bad-encoding', `holds a byte that is not valid ${table.encoding.name}, shown as \ufffd. ${fix}`);
+          const advice = 'Type that character again, and save the file as "CSV UTF-8".';
+          report('bad-encoding', [`holds a byte that is not valid ${table.encoding.name}, shown as \ufffd.`, advice]);
         } else if (cell.includes('\n')) {
-          report(
-            'multi-line-value',
-            'spans several lines, and is kept so. Check that no stray quote has joined two rows.',
-          );
+          report('multi-line-value', [
+            'spans several lines, and is kept so.',
+            'Check that no stray quote has joined two rows.',
+          ]);
         }
       }
     },
@@ -138,7 +148,7 @@ export function planRowShape(table: Table, layout: Layout, context: ValueContext
 }
 
 /** Whether one line of text could be a whole row: it has enough cells, and digits where every row has some. */
-function planRowLikeness(layout: Layout, separator: string): (line: string) => boolean {
+function compileRowLikeness(layout: Layout, separator: string): (line: string) => boolean {
   const { width } = layout;
   const trackerAt = cellIndexOf(layout, 'actionTrackerId');
   const at = trackerAt ?? cellIndexOf(layout, 'eventTime', 'updateTime', 'orderId') ?? 0;

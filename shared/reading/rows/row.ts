@@ -3,7 +3,7 @@ import type { RowHints } from '../../order/order.ts';
 import type { Outcome } from '../../outcomes/outcomes.ts';
 import { type Cause, type Problem, rowProblem, severityOf } from '../../outcomes/problems.ts';
 import type { Layout } from '../header/layout.ts';
-import type { FieldPlanner, RowDraft } from './row-draft.ts';
+import type { FieldLookup, RowDraft } from './row-draft.ts';
 import type { RowShape } from './row-shape.ts';
 
 /** One data row of a file, and what has become of it. */
@@ -59,19 +59,19 @@ export interface RowReader {
 }
 
 /** Applies the rules of one kind of file. A bad row is returned like any other. */
-export interface RowJudge {
-  read(draft: RowDraft): ReadRow;
+export interface RowValidator {
+  validate(draft: RowDraft): ReadRow;
   /** Hears of a row that cannot be read. Its first cells may still name an order that other rows hold part of. */
   noteUnread(draft: RowDraft): void;
   /** Under `everyOrder`, for an order that its feed leaves out. */
   standingOf?(draft: RowDraft): Standing;
 }
 
-export interface RowRules {
+export interface RowTools {
   layout: Layout;
-  field: FieldPlanner;
+  field: FieldLookup;
   shape: RowShape;
-  judge: RowJudge;
+  validator: RowValidator;
 }
 
 /** A row whose fate is clear without its values. */

@@ -4,9 +4,9 @@ import { isError, type Problem, rowProblem } from '../../outcomes/problems.ts';
 import type { Repeats } from '../repeats/repeats.ts';
 import { isClickId } from '../values/ids.ts';
 import type { RowAccount } from './accounts.ts';
-import type { FilePlan } from './file-plan.ts';
+import type { FileSetup } from './file-setup.ts';
 import { orderJson } from './order-json.ts';
-import { planOrderReader } from './order-reader.ts';
+import { compileOrderReader } from './order-reader.ts';
 import type { Standing } from './row.ts';
 import type { RowDraft } from './row-draft.ts';
 
@@ -20,10 +20,10 @@ export interface SaleReader {
   standing(row: RowDraft): Omit<Standing, 'speaks' | 'isPaid'>;
 }
 
-/** `plan` reads the file as one of orders. */
-export function planSale(plan: FilePlan, repeats: Repeats): SaleReader {
-  const { field, context, feed } = plan;
-  const readOrder = planOrderReader(plan);
+/** `setup` reads the file as one of orders. */
+export function compileSale(setup: FileSetup, repeats: Repeats): SaleReader {
+  const { field, context, feed } = setup;
+  const readOrder = compileOrderReader(setup);
   const [click, ad, property] = [field('cjEvent'), field('adId'), field('promotionalPropertyId')];
   const [goods, amount, discount] = [field('chargedGoods'), field('amount'), field('discount')];
   const [time, currency] = [field('eventTime'), field('currency')];
@@ -53,12 +53,12 @@ export function planSale(plan: FilePlan, repeats: Repeats): SaleReader {
         repeats.noteInvalid(row.line, order);
         return [...known, ...row.withdraw(isError)];
       }
-      const repeat = repeats.judge(row.line, order, orderJson(order), orderCents(order));
+      const repeat = repeats.whyNot(row.line, order, orderJson(order), orderCents(order));
       return repeat?.code === 'conflicting-rows' ? [rowProblem(row.line, repeat)] : order;
     },
 
     standing(row) {
-      context.currency = currency.read(row.aside()) ?? plan.account.read(row.aside()).configured?.currency;
+      context.currency = currency.read(row.aside()) ?? setup.account.read(row.aside()).configured?.currency;
       return { eventTime: eventTime(row), hasClickId: hasClickId(row), goods: readGoods(row.aside()) };
     },
   };

@@ -8,14 +8,21 @@ import type { Field, RowDraft } from './row-draft.ts';
 
 export type Tracker = Account['actionTrackers'][string];
 
-export function planPermission(field: Field, partner: Partner | undefined): (row: RowDraft, trackerId: number) => void {
+export function compilePermission(
+  field: Field,
+  partner: Partner | undefined,
+): (row: RowDraft, trackerId: number) => void {
   const permitted = partner?.actionTrackerIds?.map(Number);
   return (row, trackerId) => {
     if (!permitted || trackerId < 0 || permitted.includes(trackerId)) return;
-    const message =
-      `${partner?.name} may not send for tracker ${trackerId}; it may for ` +
-      `${listed(permitted.map(String), 'and') || 'none'}. Correct the id, or ask the advertiser to allow it.`;
-    field.report(row, new CellProblem('not-permitted', message));
+    field.report(
+      row,
+      new CellProblem('not-permitted', [
+        `${partner?.name} may not send for tracker ${trackerId}; it may for ` +
+          `${listed(permitted.map(String), 'and') || 'none'}.`,
+        'Correct the id, or ask the advertiser to allow it.',
+      ]),
+    );
   };
 }
 
@@ -30,19 +37,32 @@ export function readStatusFor(
   if (cancels && keepsOrderAlive(text)) {
     throw new FileRefused(
       'kind-mismatch',
-      `Line ${row.line} has the status ${quoted(text)}, which keeps an order alive, but this file would cancel its ` +
-        'orders for good. Send such rows as restatements, with an amount.',
+      [
+        `Line ${row.line} has the status ${quoted(text)}, which keeps an order alive, but this file would cancel ` +
+          'its orders for good.',
+        'Send such rows as restatements, with an amount.',
+      ],
       'status',
     );
   }
   if (text && tracker?.openEnded === false) {
-    const message = `${quoted(text)} would get the row dropped: this tracker is not open-ended. Leave it blank.`;
-    status.report(row, new CellProblem('status-not-allowed', message));
+    status.report(
+      row,
+      new CellProblem('status-not-allowed', [
+        `${quoted(text)} would get the row dropped: this tracker is not open-ended.`,
+        'Leave it blank.',
+      ]),
+    );
     return undefined;
   }
   if (text || !tracker?.openEnded) return status.read(row);
   if (cancels) return 'Declined';
-  const message = 'there is none, but this tracker is open-ended and CJ would drop the row. Use Pending or Accepted.';
-  status.report(row, new CellProblem('status-required', message));
+  status.report(
+    row,
+    new CellProblem('status-required', [
+      'there is none, but this tracker is open-ended and CJ would drop the row.',
+      'Use Pending or Accepted.',
+    ]),
+  );
   return undefined;
 }

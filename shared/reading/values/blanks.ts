@@ -27,8 +27,8 @@ export function standsForBlank(text: string, isMoney = false): boolean {
 
 export function spreadsheetError(text: string): CellProblem | undefined {
   if ((text[0] !== '#' && text[0] !== 'E') || !SPREADSHEET_ERROR.test(text)) return undefined;
-  return new CellProblem(
-    'invalid-value',
-    `${quoted(text)} is a spreadsheet's error, not a value. Mend the formula and export the file again.`,
-  );
+  return new CellProblem('invalid-value', [
+    `${quoted(text)} is a spreadsheet's error, not a value.`,
+    'Mend the formula and export the file again.',
+  ]);
 }

@@ -9,10 +9,10 @@ function choice(values: readonly string[], spellings: [spelling: string, value: 
   return (text) =>
     bySpelling.get(text) ??
     bySpelling.get(folded(text)) ??
-    new CellProblem(
-      'invalid-value',
-      `${quoted(text)} is not a value that CJ takes here. Use ${expected}, or leave it blank.`,
-    );
+    new CellProblem('invalid-value', [
+      `${quoted(text)} is not a value that CJ takes here.`,
+      `Use ${expected}, or leave it blank.`,
+    ]);
 }
 
 export const readCorrectionReason: ValueReader = choice(Object.keys(CORRECTION_REASONS), [

@@ -24,10 +24,10 @@ export const readCurrency: ValueReader = (text) => {
   if (isCurrency(text)) return text;
   const code = narrowed(text).toUpperCase();
   if (isCurrency(code)) return code;
-  return new CellProblem(
-    'invalid-value',
-    `${quoted(text)} is not a currency code. Use its three letters, like USD or EUR.`,
-  );
+  return new CellProblem('invalid-value', [
+    `${quoted(text)} is not a currency code.`,
+    'Use its three letters, like USD or EUR.',
+  ]);
 };
 
 export function isWrittenWithPoint(currency: string | undefined): boolean {

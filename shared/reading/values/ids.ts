@@ -1,7 +1,8 @@
+import type { Wording } from '../../outcomes/problems.ts';
 import { quoted } from '../../text/text.ts';
 import { spreadsheetError } from './blanks.ts';
 import { isPlainWholeNumber, MAX_WHOLE_NUMBER } from './numbers.ts';
-import { CellProblem, narrowed, type ValueReader } from './reader.ts';
+import { CellProblem, narrowed, prefixed, type ValueReader } from './reader.ts';
 
 const MAX_ORDER_ID = 96;
 /** 12E34 could be hexadecimal; a point or a plus sign shows a spreadsheet's hand. */
@@ -15,21 +16,20 @@ const EMAIL_ADDRESS = /[^\s@](?:@|%40)[^\s@%]{1,253}\.\p{L}{2}/u;
 
 export function mangled(text: string): CellProblem | undefined {
   if (!SCIENTIFIC.test(text)) return undefined;
-  return new CellProblem(
-    'mangled-id',
-    `${quoted(text)} is what a spreadsheet leaves of a long id: its last digits are gone. Export the file again ` +
-      'with this column formatted as text.',
-  );
+  return new CellProblem('mangled-id', [
+    `${quoted(text)} is what a spreadsheet leaves of a long id: its last digits are gone.`,
+    'Export the file again with this column formatted as text.',
+  ]);
 }
 
 /** An id that must match one sent before, and that a program has taken for a number. */
 export function mangledOrFloat(text: string): CellProblem | undefined {
   if (!FLOAT.test(text)) return mangled(text);
-  return new CellProblem(
-    'mangled-id',
+  return new CellProblem('mangled-id', [
     `${quoted(text)} is what a program makes of an id that it takes for a number, and may have lost digits or ` +
-      'leading zeros. Export the file again with this column as text.',
-  );
+      'leading zeros.',
+    'Export the file again with this column as text.',
+  ]);
 }
 
 /** macOS writes an accent as a character of its own, and the same text must count as the same content. */
@@ -51,10 +51,10 @@ export function textId(maxLength = Infinity): ValueReader {
     if (text instanceof CellProblem) return text;
     const length = text.length > maxLength ? [...text].length : text.length;
     if (length <= maxLength) return mangled(text) ?? text;
-    return new CellProblem(
-      'invalid-value',
-      `${quoted(text)} has ${length} characters. Shorten it to ${maxLength} or fewer.`,
-    );
+    return new CellProblem('invalid-value', [
+      `${quoted(text)} has ${length} characters.`,
+      `Shorten it to ${maxLength} or fewer.`,
+    ]);
   };
 }
 
@@ -80,7 +80,7 @@ export const readAccountId: ValueReader = (text) => {
   if (digits && digits.length <= 20) return digits;
   return (
     mangled(text) ??
-    new CellProblem('invalid-value', `${quoted(text)} is not a CJ id. Use the digits that CJ gave you.`)
+    new CellProblem('invalid-value', [`${quoted(text)} is not a CJ id.`, 'Use the digits that CJ gave you.'])
   );
 };
 
@@ -90,29 +90,30 @@ export const readNumericId: ValueReader = (text) => {
   if (digits && Number(digits) <= MAX_WHOLE_NUMBER) return digits;
   return (
     mangled(text) ??
-    new CellProblem(
-      'invalid-number',
-      `${quoted(text)} is not a CJ id. Use the whole number that CJ gave you, at most ${MAX_WHOLE_NUMBER}.`,
-    )
+    new CellProblem('invalid-number', [
+      `${quoted(text)} is not a CJ id.`,
+      `Use the whole number that CJ gave you, at most ${MAX_WHOLE_NUMBER}.`,
+    ])
   );
 };
 
 export const readOrderId: ValueReader = (text, { kind }) => {
-  const flaw = (message: string, value?: string): CellProblem =>
-    new CellProblem('invalid-order-id', `${quoted(text)} ${message}`, { value });
+  const flaw = (wording: Wording, value?: string): CellProblem =>
+    new CellProblem('invalid-order-id', prefixed(`${quoted(text)} `, wording), { value });
   if (text.length > MAX_ORDER_ID) {
-    return flaw(`has ${text.length} characters, and CJ would cut it at ${MAX_ORDER_ID}. Use a shorter id.`);
+    return flaw([`has ${text.length} characters, and CJ would cut it at ${MAX_ORDER_ID}.`, 'Use a shorter id.']);
   }
   if (/^[\w-]+$/.test(text) && !NO_ID.test(text)) return text;
   if (NO_ID.test(text) || spreadsheetError(text)) {
-    return flaw("is what a program writes for no value. Put in the order's real id.");
+    return flaw(['is what a program writes for no value.', "Put in the order's real id."]);
   }
-  if (/\S@[^\s@]+\.[^\s@]/.test(text)) return flaw('holds an email address, which CJ forbids. Use the order number.');
+  if (/\S@[^\s@]+\.[^\s@]/.test(text))
+    return flaw(['holds an email address, which CJ forbids.', 'Use the order number.']);
   const unusual = 'has characters other than letters, digits, dashes and underscores';
   return (
     mangledOrFloat(text) ??
     (kind === 'orders'
-      ? flaw(`${unusual}. Remove or replace them.`)
-      : flaw(`${unusual}. It is used as it stands: check that CJ knows the order by exactly this id.`, text))
+      ? flaw([`${unusual}.`, 'Remove or replace them.'])
+      : flaw([`${unusual}. It is used as it stands.`, 'Check that CJ knows the order by exactly this id.'], text))
   );
 };

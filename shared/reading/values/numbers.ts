@@ -1,9 +1,10 @@
 import Big from 'big.js';
 import { digitsValue, formatAmount, hasTwoDecimals, toCents } from '../../order/cents.ts';
+import type { Wording } from '../../outcomes/problems.ts';
 import { quoted } from '../../text/text.ts';
 import type { Assumption } from '../conventions.ts';
 import { isSignOf, isWrittenWithPoint } from './currency.ts';
-import { CellProblem, narrowed, unresolved, type ValueContext } from './reader.ts';
+import { CellProblem, narrowed, prefixed, unresolved, type ValueContext } from './reader.ts';
 
 /** CJ's whole numbers have 32 bits. */
 export const MAX_WHOLE_NUMBER = 2 ** 31 - 1;
@@ -24,20 +25,21 @@ const THOUSANDS_OR_DECIMALS = /^[1-9]\d{0,2}([.,])\d{3}$/;
 
 const MINUS = /[-−–(]/;
 
-const invalid = (text: string, message: string): CellProblem =>
-  new CellProblem('invalid-number', `${quoted(text)} ${message}`);
-const notANumber = (text: string): CellProblem => invalid(text, 'is not a number. Write it in digits, like 1234.50.');
+const invalid = (text: string, wording: Wording): CellProblem =>
+  new CellProblem('invalid-number', prefixed(`${quoted(text)} `, wording));
+const notANumber = (text: string): CellProblem =>
+  invalid(text, ['is not a number.', 'Write it in digits, like 1234.50.']);
 
 export function readMoney(text: string, context: ValueContext): string | CellProblem {
   const price = readUnitPrice(text, context);
   if (price instanceof CellProblem || hasTwoDecimals(price)) return price;
-  return invalid(text, 'has more than 2 decimals, which CJ does not take. Round it to 2.');
+  return invalid(text, ['has more than 2 decimals, which CJ does not take.', 'Round it to 2.']);
 }
 
 export function readDiscount(text: string, context: ValueContext): string | CellProblem {
   const discount = readMoney(text, context);
   if (typeof discount === 'string' || readMoney(withoutMinus(text), context) instanceof CellProblem) return discount;
-  return invalid(text, 'is negative. Write a discount as the amount that comes off, like 5.00.');
+  return invalid(text, ['is negative.', 'Write a discount as the amount that comes off, like 5.00.']);
 }
 
 /** Money that was paid back, which many systems write negative. */
@@ -78,10 +80,14 @@ function eitherSign<Value>(
   if (value instanceof CellProblem || Number(value) === 0) return value;
   if (MINUS.test(narrowed(text))) negatives.learn(true);
   else if (negatives.rely()) {
-    const message =
-      `${quoted(text)} is positive, and other refunds in this file are negative, so it may be a charge. Leave out ` +
-      'the rows that are no refunds, or give all refunds the same sign.';
-    return new CellProblem('ambiguous-number', message, { rewrite: unresolved(text) });
+    return new CellProblem(
+      'ambiguous-number',
+      [
+        `${quoted(text)} is positive, and other refunds in this file are negative, so it may be a charge.`,
+        'Leave out the rows that are no refunds, or give all refunds the same sign.',
+      ],
+      { rewrite: unresolved(text) },
+    );
   }
   return value;
 }
@@ -94,7 +100,7 @@ export function readUnitPrice(text: string, context: ValueContext): string | Cel
   }
   const value = readNumber(text, context, true);
   if (value instanceof CellProblem) return value;
-  if (value.gte(1e13)) return invalid(text, 'is too large to be an amount. Check that it is in the right column.');
+  if (value.gte(1e13)) return invalid(text, ['is too large to be an amount.', 'Check that it is in the right column.']);
   return formatAmount(value);
 }
 
@@ -108,7 +114,7 @@ export function readQuantity(text: string, context: ValueContext): number | Cell
   const value = readNumber(text, context, false);
   if (value instanceof CellProblem) return value;
   if (value.round().eq(value) && value.lte(MAX_WHOLE_NUMBER)) return value.toNumber();
-  return invalid(text, 'is not a quantity that CJ takes. Use a whole number of units, like 2.');
+  return invalid(text, ['is not a quantity that CJ takes.', 'Use a whole number of units, like 2.']);
 }
 
 function readNumber(text: string, context: ValueContext, isMoney: boolean): Big | CellProblem {
@@ -119,11 +125,11 @@ function readNumber(text: string, context: ValueContext, isMoney: boolean): Big 
   if (value instanceof CellProblem) return value;
 
   if (MINUS.test(before + after) && !value.eq(0)) {
-    return invalid(
-      text,
-      'is negative. If it went back to the customer, do not just remove the sign, which would make it the whole ' +
-        'order: send it in a file of refunds, or send a restatement with what is left of the order.',
-    );
+    return invalid(text, [
+      'is negative.',
+      'If it went back to the customer, do not just remove the sign, which would make it the whole order: send ' +
+        'it in a file of refunds, or send a restatement with what is left of the order.',
+    ]);
   }
   const signs = [before, after].map((sign) => sign.replace(/[-−–+()\s]/g, '')).filter(Boolean);
   const { currency } = context;
@@ -131,7 +137,10 @@ function readNumber(text: string, context: ValueContext, isMoney: boolean): Big 
   if (foreign === undefined) return withoutFloatNoise(value);
   if (!isMoney || !/\p{Sc}|^[A-Z]{3}$/u.test(foreign)) return notANumber(text);
   const rowCurrency = currency ? `the row's currency is ${currency}` : 'the row has no currency';
-  return invalid(text, `is marked ${quoted(foreign)}, but ${rowCurrency}. Correct the currency or remove the mark.`);
+  return invalid(text, [
+    `is marked ${quoted(foreign)}, but ${rowCurrency}.`,
+    'Correct the currency or remove the mark.',
+  ]);
 }
 
 function readDigits(text: string, digits: string, context: ValueContext): Big | CellProblem {
@@ -145,8 +154,11 @@ function readDigits(text: string, digits: string, context: ValueContext): Big | 
     if (decimalMark || (mark === '.' && hasDecimalPoints(context))) return new Big(`${whole}.${fraction}`);
     return new CellProblem(
       'ambiguous-number',
-      `${quoted(text)} could be ${whole}${fraction}, or ${whole} and a fraction. Write it with no thousands mark ` +
-        `and not 3 decimals, like ${whole}${fraction}.00, or have "decimalMark" set in the config.`,
+      [
+        `${quoted(text)} could be ${whole}${fraction}, or ${whole} and a fraction.`,
+        `Write it with no thousands mark and not 3 decimals, like ${whole}${fraction}.00, or have "decimalMark" ` +
+          'set in the config.',
+      ],
       { rewrite: mark === '.' ? unresolved(text) : undefined },
     );
   }

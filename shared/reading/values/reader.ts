@@ -1,5 +1,6 @@
 import type { RunKind } from '../../order/order.ts';
 import type { ProblemCode } from '../../outcomes/problem-codes.ts';
+import { type Cause, cause, type Wording } from '../../outcomes/problems.ts';
 import { toInstant } from '../../time/time.ts';
 import type { Conventions, DateOrder } from '../conventions.ts';
 import { type LocalClock, localClock, rememberedClocks } from './time-zone.ts';
@@ -9,7 +10,7 @@ export class CellProblem {
   constructor(
     readonly code: ProblemCode,
     /** Follows the line and column in a message: what was found, what is expected, and the fix. */
-    readonly message: string,
+    readonly wording: Wording,
     readonly extra: {
       /** The value to go on with, which makes the flaw a warning. */
       value?: string;
@@ -17,6 +18,17 @@ export class CellProblem {
       rewrite?: string;
     } = {},
   ) {}
+}
+
+/** A wording whose finding starts with some more words. */
+export function prefixed(start: string, wording: Wording): Wording {
+  if (typeof wording === 'string') return start + wording;
+  const [finding, ...rest] = wording;
+  return [start + finding, ...rest];
+}
+
+export function causeOf(code: ProblemCode, wording: Wording): Cause {
+  return typeof wording === 'string' ? cause(code, wording) : cause(code, ...wording);
 }
 
 /** What a value's meaning can depend on, apart from its text. */

@@ -1,6 +1,7 @@
+import type { Wording } from '../../outcomes/problems.ts';
 import { quoted } from '../../text/text.ts';
 import { DAY_MS, HOUR_MS, toInstant } from '../../time/time.ts';
-import { CellProblem, narrowed, unresolved, type ValueContext } from './reader.ts';
+import { CellProblem, narrowed, prefixed, unresolved, type ValueContext } from './reader.ts';
 import { type CalendarDate, isRealDate, parseWrittenTime, type WrittenTime } from './time-syntax.ts';
 import type { LocalClock } from './time-zone.ts';
 
@@ -33,8 +34,11 @@ export function readTime(text: string, context: ValueContext): string | CellProb
 export function readCancelledTime(text: string, context: ValueContext): string | CellProblem {
   const time = readTime(text, context);
   if (typeof time === 'string' || time.code !== 'future-date') return time;
-  const message = `${quoted(text)} is in the future, so the order is not cancelled yet. Correct it, or leave it blank.`;
-  return new CellProblem('invalid-date', message, time.extra);
+  return new CellProblem(
+    'invalid-date',
+    [`${quoted(text)} is in the future, so the order is not cancelled yet.`, 'Correct it, or leave it blank.'],
+    time.extra,
+  );
 }
 
 /** The start or end of a stay, which may lie ahead. CJ takes any ISO 8601, so such a text is left as it is. */
@@ -66,8 +70,10 @@ function instantOf(text: string, { instant, repeats, clock }: Moment): string | 
   if (!repeats) return value;
   return new CellProblem(
     'assumed-offset',
-    `${quoted(text)} happened twice in ${clock.zone}, as the clocks went back. The earlier, ${value}, is used; add ` +
-      'a UTC offset to choose.',
+    [
+      `${quoted(text)} happened twice in ${clock.zone}, as the clocks went back. The earlier, ${value}, is used.`,
+      'Add a UTC offset to choose.',
+    ],
     { value },
   );
 }
@@ -76,35 +82,40 @@ function readMoment(text: string, context: ValueContext): Moment | CellProblem {
   const written = text.length <= MAX_CHARS ? parseWrittenTime(narrowed(text)) : undefined;
   const clock = written?.zone === undefined ? context.clock : context.clockNamed(written.zone);
   if (!written || !clock) {
-    return new CellProblem(
-      'invalid-date',
-      `${quoted(text)} is not a date and time that can be read safely. Write it like 2026-03-15T14:30:00Z or ` +
-        '2026-03-15 14:30 -05:00, with a four-digit year and any time zone as an offset.',
-    );
+    return new CellProblem('invalid-date', [
+      `${quoted(text)} is not a date and time that can be read safely.`,
+      'Write it like 2026-03-15T14:30:00Z or 2026-03-15 14:30 -05:00, with a four-digit year and any time zone ' +
+        'as an offset.',
+    ]);
   }
   const date = written.swappable ? orderedDate(written, context) : written;
   if (!date) {
     return new CellProblem(
       'ambiguous-date',
-      `${quoted(text)} could be day first or month first, and this file has dates of both sorts. Write it year ` +
-        'first, like 2026-03-15.',
+      [
+        `${quoted(text)} could be day first or month first, and this file has dates of both sorts.`,
+        'Write it year first, like 2026-03-15.',
+      ],
       { rewrite: unresolved(text) },
     );
   }
-  const impossible = (message: string): CellProblem =>
-    new CellProblem('invalid-date', `${quoted(text)} ${message}`, {
+  const impossible = (wording: Wording): CellProblem =>
+    new CellProblem('invalid-date', prefixed(`${quoted(text)} `, wording), {
       // With its year first, whoever corrects it has no order to get wrong.
       rewrite: written.swappable ? narrowed(text).replace(/\d[\d/-]+/, isoDate(date)) : undefined,
     });
   if (!isOrderDate(date)) {
     const why = isRealDate(date) ? 'that is what a program writes for no date' : 'there is no such day';
-    return impossible(`reads as year ${date.year}, month ${date.month}, day ${date.day}: ${why}. Correct it.`);
+    return impossible([`reads as year ${date.year}, month ${date.month}, day ${date.day}: ${why}.`, 'Correct it.']);
   }
 
   const instants = instantsOf(date, written, clock);
   const [instant] = instants;
   if (instant === undefined) {
-    return impossible(`never happened in ${clock.zone}, as its clocks were set. Correct it, or add its UTC offset.`);
+    return impossible([
+      `never happened in ${clock.zone}, as its clocks were set.`,
+      'Correct it, or add its UTC offset.',
+    ]);
   }
   const hasTimeOfDay = written.timeOfDay !== undefined;
   return { instant, repeats: hasTimeOfDay && instants.length > 1, date, hasTimeOfDay, clock };
@@ -119,7 +130,7 @@ function inFuture(text: string, value: string): CellProblem {
   const reading = value === text ? '' : ` (${value})`;
   return new CellProblem(
     'future-date',
-    `${quoted(text)}${reading} is in the future, which CJ refuses. Correct the date or its time zone.`,
+    [`${quoted(text)}${reading} is in the future, which CJ refuses.`, 'Correct the date or its time zone.'],
     { rewrite: value },
   );
 }

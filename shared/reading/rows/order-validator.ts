@@ -2,16 +2,16 @@ import { orderCents } from '../../order/cents.ts';
 import type { Order, RowHints } from '../../order/order.ts';
 import type { Repeats } from '../repeats/repeats.ts';
 import { isPlainWholeNumber } from '../values/numbers.ts';
-import type { FilePlan } from './file-plan.ts';
+import type { FileSetup } from './file-setup.ts';
 import { orderJson } from './order-json.ts';
-import { planOrderReader } from './order-reader.ts';
-import { draftedRow, type RowJudge, settle } from './row.ts';
+import { compileOrderReader } from './order-reader.ts';
+import { draftedRow, type RowValidator, settle } from './row.ts';
 import type { RowDraft } from './row-draft.ts';
 
-/** Judges the rows of orders, restatements and cancellations. */
-export function planOrderJudge(plan: FilePlan, repeats: Repeats): RowJudge {
-  const { layout, field, context, account } = plan;
-  const readOrder = planOrderReader(plan);
+/** Validates the rows of orders, restatements and cancellations. */
+export function compileOrderValidator(setup: FileSetup, repeats: Repeats): RowValidator {
+  const { layout, field, context, account } = setup;
+  const readOrder = compileOrderReader(setup);
   const orderId = field('orderId');
   const tracker = field('actionTrackerId');
   const itemFields = [field('items'), field('itemSku'), field('itemUnitPrice')];
@@ -36,7 +36,7 @@ export function planOrderJudge(plan: FilePlan, repeats: Repeats): RowJudge {
   }
 
   return {
-    read(draft) {
+    validate(draft) {
       context.line = draft.line;
       const rowAccount = account.read(draft);
       const hints: RowHints = {};
@@ -52,7 +52,7 @@ export function planOrderJudge(plan: FilePlan, repeats: Repeats): RowJudge {
       if (hints.assumedCurrency || hints.dayEnd) row.hints = hints;
       const json = orderJson(order);
       const text = unreadAt.length > 0 && draft.later.length === 0 ? withUnreadCells(json, draft, order) : json;
-      return settle(row, json, repeats.judge(draft.line, order, text, row.cents));
+      return settle(row, json, repeats.whyNot(draft.line, order, text, row.cents));
     },
 
     noteUnread(draft) {

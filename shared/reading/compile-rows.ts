@@ -8,23 +8,23 @@ import { clockFor, zoneInTitle } from './header/zones.ts';
 import type { Placement } from './placement.ts';
 import type { Findings } from './repeats/findings.ts';
 import { FileAccount } from './rows/accounts.ts';
-import { planOrderJudge } from './rows/order-judge.ts';
+import { compileOrderValidator } from './rows/order-validator.ts';
 import { plainRows } from './rows/plain-rows.ts';
-import { planRefundJudge, type RefundOptions } from './rows/refund-judge.ts';
+import { compileRefundValidator, type RefundOptions } from './rows/refund-validator.ts';
 import type { RowReader } from './rows/row.ts';
-import { Field, type FieldPlanner } from './rows/row-draft.ts';
-import { planRowShape, type RowShape, type ShapeOptions } from './rows/row-shape.ts';
-import { planSale } from './rows/sale.ts';
+import { Field, type FieldLookup } from './rows/row-draft.ts';
+import { compileRowShape, type RowShape, type ShapeOptions } from './rows/row-shape.ts';
+import { compileSale } from './rows/sale.ts';
 import type { ReadingConfig } from './settings.ts';
 import { type ValueContext, valueContext } from './values/reader.ts';
 import type { LocalClock } from './values/time-zone.ts';
 
-export interface RulesOptions extends Pick<ShapeOptions, 'mayBeCut'>, RefundOptions {
+export interface RowOptions extends Pick<ShapeOptions, 'mayBeCut'>, RefundOptions {
   config: ReadingConfig;
   now: number;
 }
 
-export interface Rules {
+export interface CompiledRows {
   shape: RowShape;
   rows: RowReader;
   account: FileAccount;
@@ -41,40 +41,40 @@ interface OpenFile {
 }
 
 /** Works out, once for a reading, every rule that its rows must pass. */
-export function planRules(
+export function compileRows(
   { table, layout, kind, conventions, findings }: OpenFile,
   { partner, feed, dialect }: Placement,
-  options: RulesOptions,
-): Rules {
+  options: RowOptions,
+): CompiledRows {
   const { config, now, mayBeCut } = options;
   const titleZone = zoneInTitle(table.header.title);
   const fileClock = { ...clockFor(titleZone, dialect.timeZone), isFromTitle: titleZone !== undefined };
   const clockOf = (placed: PlacedColumn | undefined): LocalClock =>
     placed?.zone ? clockFor(placed.zone, dialect.timeZone) : fileClock;
   const fieldsFor =
-    (context: ValueContext): FieldPlanner =>
+    (context: ValueContext): FieldLookup =>
     (column) =>
       new Field(typeof column === 'string' ? column : column.name, layout, context, clockOf);
   const context = valueContext(kind, now, dialect, table.header.separator, conventions);
   const field = fieldsFor(context);
   const account = new FileAccount(config.accounts, field);
-  const plan = { layout, field, context, account, partner, feed };
+  const setup = { layout, field, context, account, partner, feed };
   const ofSale: ValueContext = { ...context, kind: kind === 'sync' ? 'orders' : kind };
-  const judge = tellsRefunds(kind)
-    ? planRefundJudge(
-        plan,
-        planSale({ ...plan, context: ofSale, field: fieldsFor(ofSale) }, findings.orders),
+  const validator = tellsRefunds(kind)
+    ? compileRefundValidator(
+        setup,
+        compileSale({ ...setup, context: ofSale, field: fieldsFor(ofSale) }, findings.orders),
         findings,
         options,
       )
-    : planOrderJudge(plan, findings.orders);
+    : compileOrderValidator(setup, findings.orders);
   // A packed file has a checksum, so one that unpacks is whole.
   const cut = table.bytes.packing ? undefined : mayBeCut;
-  const shape = planRowShape(table, layout, context, { inFeed: feed !== undefined, mayBeCut: cut });
-  const rowRules = { layout, field, shape, judge };
+  const shape = compileRowShape(table, layout, context, { inFeed: feed !== undefined, mayBeCut: cut });
+  const tools = { layout, field, shape, validator };
   return {
     shape,
-    rows: feed ? new FeedRows(feed, rowRules, findings.comebacks) : plainRows(rowRules),
+    rows: feed ? new FeedRows(feed, tools, findings.comebacks) : plainRows(tools),
     account,
     zone: clockOf(layout.columns.get(timeColumnOf(kind))).zone,
   };

@@ -3,12 +3,12 @@ import type { Layout } from '../header/layout.ts';
 import type { Partner } from '../settings.ts';
 import type { ValueContext } from '../values/reader.ts';
 import type { FileAccount } from './accounts.ts';
-import type { FieldPlanner } from './row-draft.ts';
+import type { FieldLookup } from './row-draft.ts';
 
-/** What the rules for a file's rows are planned from, once its header is known. */
-export interface FilePlan {
+/** What the rules for a file's rows are compiled from, once its header is known. */
+export interface FileSetup {
   layout: Layout;
-  field: FieldPlanner;
+  field: FieldLookup;
   context: ValueContext;
   account: FileAccount;
   partner: Partner | undefined;

@@ -6,10 +6,10 @@ import { formatCount } from '../../text/text.ts';
 import { isOfSale } from '../columns.ts';
 import type { Findings } from '../repeats/findings.ts';
 import type { RowAccount } from './accounts.ts';
-import type { FilePlan } from './file-plan.ts';
-import { planRefundReader } from './refund-reader.ts';
-import { isCancellation, isSingleRefund, planRefunded, type Refunded, saysAnything } from './refunded.ts';
-import { draftedRow, type ReadRow, type RowJudge, type Standing, settle, unreadRow } from './row.ts';
+import type { FileSetup } from './file-setup.ts';
+import { compileRefundReader } from './refund-reader.ts';
+import { compileRefunded, isCancellation, isSingleRefund, type Refunded, saysAnything } from './refunded.ts';
+import { draftedRow, type ReadRow, type RowValidator, type Standing, settle, unreadRow } from './row.ts';
 import type { RowDraft } from './row-draft.ts';
 import type { SaleReader } from './sale.ts';
 
@@ -24,22 +24,22 @@ export interface RefundOptions {
   everyOrder?: boolean;
 }
 
-/** Judges the rows of `refunds` and `sync`. Most say nothing, and then nothing else in them is judged. */
-export function planRefundJudge(
-  plan: FilePlan,
+/** Validates the rows of `refunds` and `sync`. Most say nothing, and then nothing else in them is validated. */
+export function compileRefundValidator(
+  setup: FileSetup,
   sale: SaleReader,
   { refunds: repeats, siblings }: Findings,
   { wasRefunded, everyOrder }: RefundOptions,
-): RowJudge {
-  const { field, context, account, feed } = plan;
+): RowValidator {
+  const { field, context, account, feed } = setup;
   const orderId = field('orderId');
   const actionTrackerId = field('actionTrackerId');
   const refundId = field('refundId');
   const refundAmount = field('refundAmount');
   const refundedTotal = field('refundedTotal');
   const currency = field('currency');
-  const { read: readRefunded, returned } = planRefunded(plan);
-  const readRefund = planRefundReader(plan);
+  const { read: readRefunded, returned } = compileRefunded(setup);
+  const readRefund = compileRefundReader(setup);
   const isSync = context.kind === 'sync';
   const hasPayments = field('paymentId').exists;
   // A feed's groupBy has already brought the rows of an order together.
@@ -80,7 +80,7 @@ export function planRefundJudge(
     else for (const fault of read) draft.restore(alone ? fault : { ...fault, severity: 'warning' });
   }
 
-  function whyHeld(id: string, line: number): Cause | undefined {
+  function whyWithheld(id: string, line: number): Cause | undefined {
     const other = areRowsParts ? siblings.invalidLine(id, line) : undefined;
     if (other === undefined) return undefined;
     const finding = `line ${other} has a problem, and may be another payment of this order, so none of its rows is taken.`;
@@ -100,7 +100,7 @@ export function planRefundJudge(
     return { speaks, isPaid: !draft.isUnpaid, ...sale.standing(draft) };
   }
 
-  function read(draft: RowDraft): ReadRow {
+  function validate(draft: RowDraft): ReadRow {
     context.line = draft.line;
     const saleFaults =
       isSync && draft.invalid ? draft.withdraw((each) => isError(each) && isOfSale(each.column)) : NO_FAULTS;
@@ -140,8 +140,8 @@ export function planRefundJudge(
     if (hints.dayEnd) row.hints = hints;
     const isPart = (refunds || sells) && !isSingleRefund(refunded);
     const repeat =
-      repeats.judge(draft.line, refund, refunded.lacksSku === true) ??
-      (isPart ? whyHeld(orderId.text(draft), draft.line) : undefined);
+      repeats.whyNot(draft.line, refund, refunded.lacksSku === true) ??
+      (isPart ? whyWithheld(orderId.text(draft), draft.line) : undefined);
     if (!repeat) countValid();
     return settle(row, JSON.stringify(refund), repeat);
   }
@@ -152,7 +152,7 @@ export function planRefundJudge(
   }
 
   return {
-    read,
+    validate,
     noteUnread: (draft) => noteUnread(draft, orderId.text(draft), undefined, returned.exist),
     standingOf: everyOrder ? standingOf : undefined,
   };

@@ -4,7 +4,7 @@ import { cellIndexOf, type Layout } from './header/layout.ts';
 import type { ReadRow } from './rows/row.ts';
 
 /** Warnings about a whole file that only all of its rows can justify. */
-export class Remarks {
+export class FileWarnings {
   readonly #isKindAssumed: boolean;
   readonly #reasonAt: number;
   #sawValid = false;
@@ -31,15 +31,21 @@ export class Remarks {
   problems(totalsLine: number | undefined): Problem[] {
     const problems: Problem[] = [];
     if (this.#isKindAssumed && this.#sawValid && !this.#sawReason) {
-      const message =
-        'The file has updateTime and no amount, so it cancels its orders in full, but neither its name nor a ' +
-        'correctionReason says so. Drop cancellations in a folder named cancellations.';
-      problems.push(fileProblem('assumed-kind', message));
+      problems.push(
+        fileProblem('assumed-kind', [
+          'The file has updateTime and no amount, so it cancels its orders in full, but neither its name nor a ' +
+            'correctionReason says so.',
+          'Drop cancellations in a folder named cancellations.',
+        ]),
+      );
     }
     if (this.#sawUnreferred && !this.#sawReferred) {
-      const message =
-        'No order in the file has a click id. If CJ referred some, check where the feed looks for cjEvent.';
-      problems.push(fileProblem('no-cj-orders', message));
+      problems.push(
+        fileProblem('no-cj-orders', [
+          'No order in the file has a click id.',
+          'If CJ referred some, check where the feed looks for cjEvent.',
+        ]),
+      );
     }
     if (totalsLine !== undefined) {
       problems.push(fileProblem('totals-row', `Line ${totalsLine} is taken for a row of totals, and is not counted.`));
