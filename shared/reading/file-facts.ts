@@ -10,6 +10,8 @@ export const readingSchema = z.object({
   encoding: z.string(),
   gzip: z.boolean(),
   zip: z.boolean().optional(),
+  /** Given for a workbook, of which the encoding and the separator say nothing. */
+  sheet: z.string().optional(),
   separator: z.string(),
   timeZone: z.string(),
   /** Given where a date depended on it. */

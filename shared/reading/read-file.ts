@@ -177,12 +177,13 @@ class FileReader {
     };
   }
 
-  #describe({ encoding, bytes, header }: Table): NonNullable<FileFacts['reading']> {
+  #describe({ encoding, bytes, header, sheet }: Table): NonNullable<FileFacts['reading']> {
     const { feed, dialect } = this.#placement;
     this.#known.reading = {
       encoding: encoding.name,
       gzip: bytes.packing === 'gzip',
       zip: bytes.packing === 'zip' || undefined,
+      sheet,
       separator: header.separator,
       timeZone: dialect.timeZone ?? 'UTC',
       ignoredColumns: [],

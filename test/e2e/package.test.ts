@@ -1,8 +1,12 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { packagePath } from '../../infra/package-path.ts';
 import { execute, folderWith } from '../rigs/command.ts';
+import { order } from '../rigs/files.ts';
+import { workbook } from '../rigs/workbooks.ts';
+
+const BOOK = workbook([{ rows: [Object.keys(order('A')), Object.values(order('A'))] }]);
 
 const APP = `import { App, Stack } from 'aws-cdk-lib';
 import { CjDrop, type CjDropConfig } from 'cj-drop';
@@ -13,11 +17,19 @@ new CjDrop(new Stack(app, 'Shop'), 'Affiliates', { config }).inboxBucket.bucketN
 app.synth();
 `;
 
+it('loads no AWS client with the construct', () => {
+  const imports = readFileSync(packagePath('dist/infra/index.js'), 'utf8').matchAll(
+    /^import (?:[^;]* from )?"([^"/]+)/gm,
+  );
+  const packages = [...imports].map(([, name]) => name).filter((name) => !name.startsWith('node:'));
+  expect(new Set(packages)).toEqual(new Set(['aws-cdk-lib', 'constructs', 'zod']));
+});
+
 // This one installs from the npm registry, so it runs only by choice: npm run test:package.
 it.runIf(process.env.CJ_DROP_PACKAGE)(
   'works outside the checkout, on the Node of the system',
   async () => {
-    const cwd = folderWith({ 'package.json': { type: 'module' }, 'app.ts': APP });
+    const cwd = folderWith({ 'package.json': { type: 'module' }, 'app.ts': APP, 'orders.xlsx': BOOK });
     // npm puts this checkout's own Node and tools first on the path. A user has neither.
     const PATH = process.env.PATH.split(delimiter).filter((folder) => !folder.includes('node_modules'));
     const inherited = Object.entries(process.env).filter(
@@ -38,16 +50,31 @@ it.runIf(process.env.CJ_DROP_PACKAGE)(
       source = join(cwd, stdout.trim().split('\n').at(-1));
       const paths = (await run('tar', ['-tf', source])).stdout.trim().split('\n');
       expect(
-        paths.filter((path) => !/^package\/(dist\/|docs\/|examples\/|package\.json|README\.md)/.test(path)),
+        paths.filter(
+          (path) =>
+            !/^package\/(dist\/|docs\/|examples\/|package\.json|config\.schema\.json|LICENSE|README\.md)/.test(path),
+        ),
       ).toEqual([]);
       expect(paths.filter((path) => /\.test\.|\/test\//.test(path))).toEqual([]);
     }
     await run('npm', ['install', '--no-audit', '--no-fund', '--prefer-offline', source]);
 
+    for (const path of ['config.schema.json', 'LICENSE', 'dist/THIRD-PARTY-NOTICES.txt']) {
+      expect(existsSync(join(cwd, 'node_modules/cj-drop', path)), path).toBe(true);
+    }
+
     const examples = 'node_modules/cj-drop/examples';
-    const args = ['run', `${examples}/orders/travel.csv`, '--config', `${examples}/cj-drop.config.json`, '--json'];
+    const args = [
+      'run',
+      `${examples}/orders/travel.csv`,
+      'orders.xlsx',
+      '--config',
+      `${examples}/cj-drop.config.json`,
+      '--json',
+    ];
     expect((await run('node', ['node_modules/.bin/cj-drop', ...args])).json()).toMatchObject([
       { counts: { confirmed: 3 } },
+      { counts: { confirmed: 1 } },
     ]);
 
     const types = ['--types', 'node', '--typeRoots', packagePath('node_modules/@types')];

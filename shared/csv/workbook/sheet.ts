@@ -5,6 +5,7 @@ import { cellText } from './cell-text.ts';
 import { MAX_WORKBOOK_BYTES, refuseBeyondLimits, workbookTooLarge } from './limits.ts';
 
 const NAMED_SHEETS = 10;
+const MAX_NOTE_LINES = 20;
 
 export interface TextSheet {
   name: string;
@@ -15,7 +16,9 @@ export interface TextSheet {
 /** The one sheet that has data and is not hidden. */
 export async function readSheet(workbook: Buffer): Promise<TextSheet> {
   await refuseBeyondLimits(workbook);
-  const sheets = (await visibleSheets(workbook)).filter(({ rows }) => rows.some((row) => row.some(isFilled)));
+  const filled = (await visibleSheets(workbook)).filter(({ rows }) => rows.some((row) => row.some(isFilled)));
+  const tables = filled.filter((sheet) => !isNotes(sheet));
+  const sheets = tables.length > 0 ? tables : filled;
   const [sheet] = sheets;
   if (!sheet) {
     throw new FileRefused('empty-file', [
@@ -51,6 +54,14 @@ async function visibleSheets(workbook: Buffer, charts: string[] = []): Promise<S
       'Open it in a spreadsheet, and save it again.',
     ]);
   }
+}
+
+/** A few lines of prose, such as who exported the file. Even a bare list of order ids is not that. */
+function isNotes({ rows }: Sheet): boolean {
+  const lines = rows.filter((row) => row.some(isFilled));
+  const isProse = ([text, ...others]: unknown[]): boolean =>
+    others.length === 0 && typeof text === 'string' && /\S \S/.test(text) && !/\S[,;]\S/.test(text);
+  return lines.length <= MAX_NOTE_LINES && lines.every((row) => isProse(row.filter(isFilled)));
 }
 
 function isFilled(value: unknown): boolean {

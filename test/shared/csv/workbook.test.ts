@@ -66,14 +66,18 @@ it('numbers lines as the sheet does, past a title, empty rows, line breaks and a
   ]);
 });
 
-it('passes over sheets that are empty, hidden or charts', async () => {
+it('passes over sheets that are empty, hidden, charts or notes', async () => {
   const sheets = [
     { name: 'Empty', rows: [[styled(1, '')]] },
+    { name: 'Read me', rows: [['Exported by the shop'], [], ['Prices are net, in dollars']] },
     { name: 'Chart', chart: true },
     { name: 'Lookup', state: 'hidden', rows: rowsOf(order('B')) },
     { name: 'Orders', rows: ROWS },
   ];
-  expect((await read(workbook(sheets))).orders).toMatchObject([{ orderId: 'A-1' }]);
+  expect(await read(workbook(sheets))).toMatchObject({
+    orders: [{ orderId: 'A-1' }],
+    facts: { reading: { sheet: 'Orders' } },
+  });
 });
 
 it.each([
@@ -97,6 +101,7 @@ function claiming(size) {
 
 it.each([
   ['not-csv', /2 sheets: "May" and "June"/, () => workbook(['May', 'June'].map((name) => ({ name, rows: ROWS })))],
+  ['not-csv', /2 sheets/, () => workbook([{ rows: ROWS }, { name: 'Cancel', rows: [['Order ID'], ['A-1']] }])],
   ['empty-file', /no data/, () => workbook([{}, { state: 'veryHidden', rows: ROWS }])],
   ['no-header', /starts "Hello/, () => workbook([{ rows: [['Hello']] }])],
   ['too-large', /50 MiB/, () => claiming(50 * 2 ** 20)],
