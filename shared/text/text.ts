@@ -24,12 +24,16 @@ export function quoted(value: string): string {
   return `"${printable(shorten(value, 60))}"`;
 }
 
-export function formatCount(count: number): string {
+export function formatCount(count: number | bigint): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 }
 
 export function plural(count: number, noun: string): string {
   return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+export function capitalized(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
 }
 
 export function listed(words: readonly string[], conjunction: 'and' | 'or'): string {

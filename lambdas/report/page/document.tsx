@@ -1,6 +1,7 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { render } from 'preact-render-to-string';
-import { formatMoney } from '../../../shared/order/cents.ts';
+import { showMoney } from '../../../shared/reports/money-text.ts';
+import { REHEARSALS, type Rehearsal } from '../../../shared/reports/rehearsal.ts';
 import { COMMON_STYLES } from './styles.ts';
 
 /** Preact escapes all text, and the policy forbids scripts and outside loads even if something slipped through. */
@@ -26,6 +27,17 @@ export function renderDocument(title: string, styles: string, content: Component
   )}`;
 }
 
+/** For the very top of a page, so that no copy or printout of it passes for real. */
+export function RehearsalBanner({ rehearsal }: { rehearsal: Rehearsal | undefined }): JSX.Element | null {
+  if (!rehearsal) return null;
+  return (
+    <p class="banner rehearsal">
+      <strong>{rehearsal === 'test-mode' ? 'A rehearsal, in test mode.' : 'A rehearsal.'}</strong>{' '}
+      {REHEARSALS[rehearsal]}
+    </p>
+  );
+}
+
 /** A figure that stands out, in a list of class "figures": some text, or sums by currency. With neither, it is left out. */
 export function Figure({
   label,
@@ -39,7 +51,7 @@ export function Figure({
   const value =
     text ??
     Object.entries(sums)
-      .map(([currency, amount]) => formatMoney(amount, currency))
+      .map(([currency, amount]) => showMoney(amount, currency))
       .join(' + ');
   if (!value) return null;
   return (

@@ -39,6 +39,8 @@ export const COMMON_STYLES = `
   .not-sent { background: #e58a1f; }
   .mismatch { background: #d0559b; }
   .missing { background: var(--missing); }
+  .banner { margin: 0 0 .75rem; padding: .6rem 1.15rem; border: 2px solid #1f4f9e; border-radius: .5rem; }
+  .banner.rehearsal { background: #1f4f9e; color: #fff; }
   .small { font-size: .875rem; }
   .figures { display: flex; flex-wrap: wrap; gap: .4rem 2.5rem; margin: .6rem 0; }
   .figures dt { font-size: .8rem; }
