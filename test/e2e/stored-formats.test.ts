@@ -1,20 +1,13 @@
-import { gzipSync } from 'node:zlib';
-import { PutItemCommand } from '@aws-sdk/client-dynamodb';
 import { expect, it } from 'vitest';
 import { summarySchema } from '../../shared/reports/summary.ts';
 import { laneSchema } from '../../shared/run/workflow.ts';
 import stored from '../fixtures/format-1.json' with { type: 'json' };
+import { restore } from '../rigs/released-stack.ts';
 import { useWorkbench } from '../rigs/workbench.ts';
 
 // The fixture is all that a run had stored, in format 1, between its first two verification passes.
 const bench = await useWorkbench();
-const { clients, outputs, workflow } = bench.stack;
-for (const Item of stored.ledger) {
-  await clients.dynamodb.send(new PutItemCommand({ TableName: outputs.LedgerTable, Item }));
-}
-for (const [key, content] of Object.entries(stored.workFiles)) {
-  await bench.work.put(key, gzipSync(JSON.stringify(content)));
-}
+await restore(bench, stored);
 
 it('knows the orders of format 1 when their file is dropped again', async () => {
   bench.cj.behaviour.rejects = () => 'No';
@@ -23,7 +16,7 @@ it('knows the orders of format 1 when their file is dropped again', async () => 
 });
 
 it('finishes a workflow that began in format 1', async () => {
-  workflow.start(`${stored.workflow.runId}-1`, JSON.stringify(stored.workflow));
+  bench.stack.workflow.start(`${stored.workflow.runId}-1`, JSON.stringify(stored.workflow));
   await bench.settle();
   const { outcomes, summary } = await bench.reportOfRun(await bench.stores.runs.get(stored.workflow.runId));
   expect(outcomes).toEqual(['confirmed', 'invalid', 'rejected', 'missing']);

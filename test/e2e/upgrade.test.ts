@@ -1,41 +1,18 @@
-import { gzipSync } from 'node:zlib';
-import { PutItemCommand } from '@aws-sdk/client-dynamodb';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { LocalWorkflow } from '../../infra/local/local-workflow.ts';
 import { HOUR_MS } from '../../shared/time/time.ts';
 import stored from '../fixtures/format-1-in-flight.json' with { type: 'json' };
 import { order, restatement } from '../rigs/files.ts';
+import { restore, resume } from '../rigs/released-stack.ts';
 import { useWorkbench } from '../rigs/workbench.ts';
 
 // The fixture is all that a busy stack of format 1 had stored at one moment, with its state machine's definition.
 const bench = await useWorkbench({ partners: stored.config.partners });
 const { cj, stack, drop, takenFor } = bench;
 const { lane, inSubmit, betweenPasses, whileReading } = stored.paused;
-const functionOf = (name) => stack.functions.find(({ resource }) => `${resource.name} ${resource.arn}`.includes(name));
-
-/** A running execution keeps its old definition, and calls the new functions. */
-async function resume(StartAt, state) {
-  const ended = Promise.withResolvers();
-  const workflow = new LocalWorkflow({
-    arn: stack.outputs.WorkflowArn,
-    definition: JSON.stringify({ ...stored.definition, StartAt }),
-    timeline: stack.timeline,
-    invoke: (arn, event) => stack.timeline.during(() => bench.invoke(functionOf(arn), event)),
-    onEnd: async (execution) => ended.resolve(execution),
-  });
-  workflow.start(`${state.runId}-1`, JSON.stringify(state));
-  expect(await ended.promise).toMatchObject({ status: 'SUCCEEDED' });
-  return bench.reportOfRun(await bench.stores.runs.get(state.runId));
-}
 
 beforeAll(async () => {
   bench.reset();
-  for (const Item of stored.ledger) {
-    await stack.clients.dynamodb.send(new PutItemCommand({ TableName: stack.outputs.LedgerTable, Item }));
-  }
-  for (const [key, content] of Object.entries(stored.workFiles)) {
-    await bench.work.put(key, gzipSync(JSON.stringify(content)));
-  }
+  await restore(bench, stored);
   const sentAt = ({ kind, order: { orderId } }) =>
     stored.ledger
       .filter(({ pk, accepted }) => pk.S === `order#${orderId}` && accepted?.M.kind.S === kind)
@@ -51,18 +28,20 @@ beforeAll(async () => {
 
 describe('a workflow of format 1 finishes under its own definition', () => {
   it('from the middle of a lane, with a claim still held', async () => {
-    expect(await bench.invoke(functionOf('submit'), lane)).toMatchObject({ done: true });
-    const { outcomes, codes } = await resume('Submit', inSubmit);
+    const { outcomes, codes } = await resume(bench, stored.definition, { state: inSubmit, lanes: [lane] });
     expect([outcomes, codes]).toEqual([Array(3).fill('confirmed'), ['', 'resent', '']]);
     expect(['SENT', 'CLAIMED', 'UNTRIED'].map((id) => takenFor(id).length)).toEqual([0, 1, 1]);
   });
 
   it('from between two passes', async () => {
-    expect((await resume('Wait for CJ', betweenPasses)).outcomes).toEqual(['confirmed', 'confirmed']);
+    expect((await resume(bench, stored.definition, { state: betweenPasses })).outcomes).toEqual([
+      'confirmed',
+      'confirmed',
+    ]);
   });
 
   it('from the middle of reading Commission Detail', async () => {
-    expect((await resume('Wait for CJ', whileReading)).outcomes).toEqual(['confirmed']);
+    expect((await resume(bench, stored.definition, { state: whileReading })).outcomes).toEqual(['confirmed']);
   });
 });
 

@@ -1,10 +1,11 @@
-import { expect, it } from 'vitest';
-import released from '../fixtures/released-resources.json' with { type: 'json' };
+import { describe, expect, it } from 'vitest';
+import second from '../fixtures/format-2-resources.json' with { type: 'json' };
+import first from '../fixtures/released-resources.json' with { type: 'json' };
 import { FULL_CONFIG, synthesize } from '../rigs/template.ts';
 
 /**
- * The properties that may differ from the first release's, all of which CloudFormation updates in place. A change to
- * any other, or to a logical id, may replace the resource with an empty one.
+ * The properties that may differ from a release's, all of which CloudFormation updates in place. A change to any
+ * other, or to a logical id, may replace the resource with an empty one.
  */
 const UPDATED_IN_PLACE = [
   'LifecycleConfiguration',
@@ -19,7 +20,18 @@ const fixed = ({ Type, Properties }) => [
   Object.fromEntries(Object.entries(Properties).filter(([name]) => !UPDATED_IN_PLACE.includes(name))),
 ];
 
-it.each(Object.keys(released))('upgrades the first release without replacing %s', (id) => {
-  expect(Object.keys(Resources)).toContain(id);
-  expect(fixed(Resources[id])).toEqual(fixed(released[id]));
+describe.each([
+  ['0.1.0', first],
+  ['0.2.0', second],
+])('an upgrade from %s', (_, released) => {
+  it.each(Object.keys(released))('does not replace %s', (id) => {
+    expect(Object.keys(Resources)).toContain(id);
+    expect(fixed(Resources[id])).toEqual(fixed(released[id]));
+  });
+});
+
+it('still keeps, when the stack is deleted, what 0.2.0 kept', () => {
+  const kept = (resources) => Object.keys(resources).filter((id) => resources[id].DeletionPolicy?.startsWith('Retain'));
+  expect(kept(second)).toHaveLength(5);
+  expect(kept(Resources)).toEqual(expect.arrayContaining(kept(second)));
 });
