@@ -1,7 +1,9 @@
 import { once } from 'node:events';
 import { styleText } from 'node:util';
+import { problemGroups, quietLine } from '../shared/reports/problem-groups.ts';
+import { REHEARSALS } from '../shared/reports/rehearsal.ts';
 import type { Summary } from '../shared/reports/summary.ts';
-import { describeCounts, problemGroups, savings, verdict } from '../shared/reports/verdict.ts';
+import { describeCounts, savings, verdict } from '../shared/reports/verdict.ts';
 import { formatCount, printable } from '../shared/text/text.ts';
 
 type Stream = NodeJS.WriteStream;
@@ -47,31 +49,32 @@ export function printTable(rows: string[][]): void {
   );
 }
 
-/** The verdict, and then the problems by cause with a few lines of each. */
+/** The verdict, the problems by cause with a few lines of each, what was done, and what was passed over. */
 export function printSummary(
   summary: Summary,
   { stream = process.stdout, linesPerCause = LINES_PER_CAUSE }: PrintOptions = {},
 ): void {
   const paint = (style: Style, text: string): string =>
     stream.isTTY && stream.hasColors() ? styleText(style, printable(text)) : printable(text);
-  const about = [
-    summary.kind,
-    summary.mode === 'test' && !summary.counts.valid && summary.counts.submitted ? 'test mode' : '',
-    describeCounts(summary),
-  ];
+  const { file, status, rehearsal, kind, rows } = summary;
+  const about = rows > 0 ? ` (${[kind, describeCounts(summary)].filter(Boolean).join('; ')})` : '';
   const lines = [
-    `${paint('bold', summary.file)}: ${paint(STATUS_STYLES[summary.status], summary.status)}`,
-    `  ${verdict(summary)}${summary.rows > 0 ? ` (${about.filter(Boolean).join('; ')})` : ''}`,
+    `${paint('bold', file)}: ${paint(rehearsal && status === 'success' ? 'cyan' : STATUS_STYLES[status], status)}`,
+    `  ${verdict(summary)}${about}`,
   ];
-  const saved = savings(summary);
-  if (saved) lines.push(`  ${printable(saved)}`);
-  for (const { severity, code, title, count, problems } of problemGroups(summary)) {
+  for (const { severity, code, title, count, problems, quiet, isOfRun } of problemGroups(summary)) {
+    if (quiet) continue;
     const label = paint(severity === 'error' ? 'red' : 'yellow', `${severity} ${code}`);
     const shown = problems.slice(0, linesPerCause);
     lines.push(`  ${label}${count > 1 ? ` ×${formatCount(count)}` : ''}: ${title}`);
     lines.push(...shown.map(({ message }) => `    ${printable(message)}`));
-    if (shown.length > 0 && count > shown.length)
+    if (!isOfRun && count > shown.length)
       lines.push(paint('dim', `    … and ${formatCount(count - shown.length)} more`));
+  }
+  const saved = savings(summary);
+  if (saved) lines.push(`  ${printable(saved)}`);
+  for (const aside of [quietLine(summary), rehearsal && REHEARSALS[rehearsal]]) {
+    if (aside) lines.push(`  ${paint('dim', aside)}`);
   }
   stream.write(`${lines.join('\n')}\n`);
 }

@@ -17,8 +17,6 @@ export interface Change {
   value: Partial<ValueChange>;
   /** By which changes are ranked. */
   size: number;
-  /** In cents of the account's currency: as CJ's records show it once confirmed, and until then as expected. */
-  commission: number | undefined;
 }
 
 const LISTED = 100;
@@ -71,8 +69,7 @@ export class Changes {
     }
     const size = Math.abs((value.before ?? 0) - (value.after ?? 0));
     if (size <= this.#tooSmall) return;
-    const commission = outcome === 'confirmed' ? result.commissionSaved : result.stake?.commission;
-    this.#largest.push({ line, orderId, effect, outcome, value, size, commission });
+    this.#largest.push({ line, orderId, effect, outcome, value, size });
     if (this.#largest.length < 2 * LISTED) return;
     this.#largest = this.largest;
     this.#tooSmall = this.#largest.at(-1)?.size ?? -1;

@@ -80,6 +80,7 @@ export async function reviewRun(
     rehearsal: standIn ?? (isLive ? undefined : 'test-mode'),
     done: changes.done,
     accepted: changes.accepted,
+    dryRun: (run.dryRun && !run.approved) || undefined,
     planned: changes.planned && { ...changes.planned, takenOff: stakes.planned },
     ...stakes.savings,
   };

@@ -6,7 +6,6 @@ import { needsPerson } from '../../shared/reports/tally.ts';
 import type { Clock } from '../../shared/time/clock.ts';
 import { errorsCsv, RESULTS_HEADER, resultsCsv } from './csv-reports.ts';
 import { CsvUpload } from './csv-upload.ts';
-import { Changes } from './page/changes.tsx';
 import { renderPage } from './page/page.tsx';
 import { type Review, reviewRun, type Standing } from './review.ts';
 
@@ -19,12 +18,10 @@ export async function writeReport(
 ): Promise<Review> {
   const keyOf = (name: string): string => `${run.reportFolder}/${name}`;
   const results = new CsvUpload(reports, keyOf(REPORT_FILES.results), RESULTS_HEADER);
-  const changes = new Changes();
   let errors: CsvUpload | undefined;
   let review: Review;
   try {
     review = await reviewRun(run, standing, work, clock, async (rows, facts) => {
-      for (const row of rows) changes.addRow(row);
       await results.write(resultsCsv(rows));
       const needy = rows.filter(needsPerson);
       if (needy.length === 0) return;
@@ -39,7 +36,7 @@ export async function writeReport(
     throw error;
   }
 
-  const { summary, facts, tally } = review;
+  const { summary, facts, tally, changes } = review;
   const page = renderPage({ summary, columns: facts.columns, samples: tally.samples, changes });
   await reports.put(keyOf(REPORT_FILES.page), page, { ContentType: 'text/html; charset=utf-8' });
   await reports.put(keyOf(REPORT_FILES.summary), `${JSON.stringify(summary, null, 2)}\n`, {

@@ -31,6 +31,10 @@ export const summarySchema = z.object({
   /** Rows that make one order count once. Absent from older reports. */
   orders: z.number().optional(),
   counts: countsSchema,
+  /** The orders that have a row that needs a person. Absent from older reports. */
+  needyOrders: z.number().optional(),
+  /** The orders that were skipped, by code. Absent from older reports. */
+  passedOver: z.record(z.string(), z.number()).optional(),
   /** Order value as decimal strings, by currency and then by outcome. */
   totals: z.record(z.string(), z.partialRecord(outcomeSchema, z.string())),
   /** Rows that are `missing` because CJ has no such order. */
@@ -45,6 +49,8 @@ export const summarySchema = z.object({
   commissionSaved: z.record(z.string(), z.string()).optional(),
   /** What rows that came after the lock would have saved. Each order's counts in one run only. */
   commissionLost: z.record(z.string(), z.string()).optional(),
+  /** The file was held on purpose. */
+  dryRun: z.boolean().optional(),
   /** What a held file would do: orders, and money as in `takenOff`. */
   planned: z
     .object({
@@ -83,6 +89,8 @@ export function summarize(
     rows: tally.rows,
     orders: tally.orders,
     counts: tally.counts,
+    needyOrders: tally.needyOrders,
+    passedOver: tally.passedOver,
     totals: tally.totals(),
     unknownOrders: tally.unknown || undefined,
     problemCounts: tally.problemCounts,
@@ -95,6 +103,11 @@ export function summarize(
 /** A row that could never be checked stays `submitted`, and needs a person all the same. */
 export function needyRows({ counts, problemCounts }: Pick<Summary, 'counts' | 'problemCounts'>): number {
   return rowsNeedingPerson(counts) + (problemCounts['never-checked'] ?? 0);
+}
+
+/** What a person counts in: the rows of a file that was written for cj-drop, and the orders of a shop's export. */
+export function unitOf({ reading, needyOrders }: Summary): 'row' | 'order' {
+  return reading?.feed && needyOrders !== undefined ? 'order' : 'row';
 }
 
 function statusOf(tally: Tally): Status {

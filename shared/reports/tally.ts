@@ -5,7 +5,7 @@ import type { Row } from '../reading/rows/row.ts';
 import { MoneySums } from './money-sums.ts';
 
 const PROBLEMS_PER_CODE = 100;
-const SAMPLES_PER_CODE = 5;
+const SAMPLES_PER_CODE = 3;
 
 export interface Sample {
   row: Row;
@@ -28,17 +28,22 @@ export class Tally {
   orders = 0;
   /** Rows that `isOfUnknownOrder`. */
   unknown = 0;
+  /** Those that have a row that `needsPerson`. */
+  needyOrders = 0;
+  /** Orders that were skipped, by the code that says why. */
+  readonly passedOver: Record<string, number> = {};
   readonly counts: Counts = {};
   readonly problemCounts: Record<string, number> = {};
   readonly #kept = new Map<ProblemCode, { problems: Problem[]; samples: Sample[] }>();
   /** The errors of unknown orders are listed only where no other row has their code, which they would bury. */
   readonly #ofUnknown: Sample[] = [];
   readonly #values = new Map<string, MoneySums<Outcome>>();
+  #lastNeedy = '';
 
   addRow(row: Row): void {
     const { outcome, currency, cents } = row;
     this.rows += 1;
-    if (!row.continues) this.orders += 1;
+    this.#countOrder(row);
     if (isOfUnknownOrder(row)) this.unknown += 1;
     this.counts[outcome] = (this.counts[outcome] ?? 0) + 1;
     for (const problem of row.problems) this.addProblem(problem, row);
@@ -82,6 +87,19 @@ export class Tally {
 
   totals(): Record<string, Partial<Record<Outcome, string>>> {
     return Object.fromEntries([...this.#values].map(([currency, byOutcome]) => [currency, byOutcome.totals() ?? {}]));
+  }
+
+  #countOrder(row: Row): void {
+    const { continues, outcome, orderId, problems } = row;
+    if (!continues) this.orders += 1;
+    if (outcome === 'skipped') {
+      const code = continues ? undefined : problems[0]?.code;
+      if (code) this.passedOver[code] = (this.passedOver[code] ?? 0) + 1;
+    } else if (needsPerson(row)) {
+      // The row at fault need not be the one that stands for its order.
+      if (!continues || orderId !== this.#lastNeedy) this.needyOrders += 1;
+      this.#lastNeedy = orderId;
+    }
   }
 
   #standIns(): Sample[] {

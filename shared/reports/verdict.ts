@@ -1,129 +1,113 @@
 import { countedOutcomes } from '../outcomes/outcomes.ts';
-import { PROBLEM_CODES, type ProblemCode, type ProblemGuide } from '../outcomes/problem-codes.ts';
-import { isError, type Problem } from '../outcomes/problems.ts';
-import { formatCount, listed, plural } from '../text/text.ts';
-import { needyRows, type Summary } from './summary.ts';
+import { PROBLEM_CODES } from '../outcomes/problem-codes.ts';
+import { capitalized, formatCount, plural } from '../text/text.ts';
+import { describeEffects, describePlan, moneyFigures, ordersIn } from './deeds.ts';
+import { showSums } from './money-text.ts';
+import { adviceOf, leadingCause, problemGroups } from './problem-groups.ts';
+import { needyRows, type Summary, unitOf } from './summary.ts';
 
-/** The whole run in one sentence. */
+export { problemGroups };
+
+/** The whole run in a sentence or two, which can be passed on alone. */
 export function verdict(summary: Summary): string {
-  const { refused, rows, counts, problems, mode, final, unknownOrders = 0 } = summary;
-  const refusal = refused && problems.find(isError);
-  if (refusal) return `Nothing was sent. ${PROBLEM_CODES[refusal.code].title}.`;
-  if (rows === 0) return 'The file has a header and no rows, so there was nothing to send.';
+  return `${summary.rehearsal ? 'Rehearsal: ' : ''}${headline(summary)}`;
+}
 
-  const needy = needyRows(summary);
-  const all = rows === 1 ? 'the one row' : `all ${formatCount(rows)} rows`;
-  if (needy > 0) {
-    const which = needy === rows ? capitalized(all) : `${formatCount(needy)} of ${plural(rows, 'row')}`;
-    const unknown =
-      unknownOrders > 0 ? `, ${formatCount(unknownOrders)} of them only because CJ has no such order` : '';
-    return `${which} ${needy === 1 ? 'needs' : 'need'} attention${unknown}.`;
+/** What needs a person, or if nothing does, what was done. */
+export function headline(summary: Summary): string {
+  const { refused, rows, planned, dryRun } = summary;
+  const leading = leadingCause(summary);
+  const where = leading?.setting ? ' The fix is in the config.' : '';
+  if (refused && leading) return `Nothing was sent. ${leading.title}.${where}`;
+  if (rows === 0) return 'The file has a header and no rows, so there was nothing to send.';
+  if (planned) return `This ${dryRun ? 'dry run sent nothing' : 'file is held'}. It would ${describePlan(planned)}.`;
+  if (needyRows(summary) > 0) return `${needs(summary)}.${leading?.isOfRun ? ` ${leading.title}.` : ''}${where}`;
+  return leading ? `Nothing was sent. ${leading.title}.${where}` : (progress(summary) ?? nothingSent(summary));
+}
+
+function needs(summary: Summary): string {
+  const { rows, needyOrders = 0, unknownOrders = 0 } = summary;
+  const byRow = unitOf(summary) === 'row';
+  const needy = byRow ? needyRows(summary) : needyOrders;
+  const which = byRow ? capitalized(share(needy, rows, 'row')) : plural(needy, 'order');
+  const unknown = unknownOrders > 0 ? `, ${formatCount(unknownOrders)} of them only because CJ has no such order` : '';
+  return `${which} ${needy === 1 ? 'needs' : 'need'} attention${unknown}`;
+}
+
+function share(some: number, all: number, noun: string): string {
+  if (some < all) return `${formatCount(some)} of ${plural(all, noun)}`;
+  return all === 1 ? `the one ${noun}` : `all ${plural(all, noun)}`;
+}
+
+/** What has been sent, claiming no more than has been seen of it. */
+function progress(summary: Summary): string | undefined {
+  const { counts, rows, orders = rows, passedOver = {}, done, accepted, mode, final, rehearsal } = summary;
+  if (counts.valid) {
+    const skipped = Object.values(passedOver).reduce((sum, count) => sum + count, 0);
+    const byRow = unitOf(summary) === 'row';
+    return `${capitalized(byRow ? share(counts.valid, rows, 'row') : share(orders - skipped, orders, 'order'))} can be sent.`;
   }
 
-  const { valid = 0, submitted = 0, skipped = 0 } = counts;
-  if (skipped === rows) return nothingSent(summary);
-  const sent = skipped === 0 ? all : plural(rows - skipped, 'row');
-  const rest = skipped === 0 ? '' : `; ${formatCount(skipped)} more needed no sending`;
-  if (valid > 0) return `${capitalized(sent)} can be sent${rest}.`;
-  if (mode === 'test') return `CJ's test endpoint accepted ${sent}${rest}.`;
-  if (submitted === 0) return `CJ has posted ${sent}${rest}.`;
+  // Older reports count no orders.
+  const posted = describeEffects(done) || (counts.confirmed && `${plural(counts.confirmed, 'row')} posted`);
+  const unseen = accepted ? plural(ordersIn(accepted), 'order') : counts.submitted && plural(counts.submitted, 'row');
+  if (!unseen) return posted ? `${posted}.` : undefined;
+
+  const cj = rehearsal === 'simulator' ? 'The simulator' : 'CJ';
+  if (mode === 'test' || rehearsal === 'test-mode')
+    return `${cj} found no fault in the form of ${unseen}.${lockedNote(summary)}`;
   const posting = final ? 'but posting could not be confirmed' : 'and posting is still being checked';
-  return `CJ accepted ${sent}, ${posting}${rest}.`;
+  return posted ? `${posted}. ${cj} accepted another ${unseen}, ${posting}.` : `${cj} accepted ${unseen}, ${posting}.`;
+}
+
+/** The test endpoint accepts a correction of a locked order like any other. */
+function lockedNote({ problemCounts, passedOver }: Summary): string {
+  const locked = (problemCounts['looks-locked'] ?? 0) + (passedOver?.['too-late'] ?? 0);
+  return locked > 0
+    ? ` ${plural(locked, 'order')} ${locked === 1 ? 'looks' : 'look'} locked, and would not change.`
+    : '';
 }
 
 /** A skipped row may be one that CJ has not posted yet or has refused for good, so this claims no more than it knows. */
 function nothingSent({ problemCounts, final }: Summary): string {
   if (problemCounts['still-locked']) return 'Nothing new was sent. CJ has not taken the corrections of locked orders.';
-  if (!final) return "Nothing has been sent. Orders that CJ's records do not show yet are still being looked for.";
-  return problemCounts.duplicate || problemCounts.superseded
-    ? 'Nothing new was sent: these rows were sent before, have been overtaken or need no sending.'
-    : 'No row needed sending.';
+  if (!final && problemCounts['unknown-order']) {
+    return "Nothing has been sent. Orders that CJ's records do not show yet are still being looked for.";
+  }
+  return 'There was nothing new to send.';
 }
 
-/** What confirmed corrections came to, in a sentence. */
-export function savings({ takenOff, commissionSaved }: Summary): string | undefined {
-  const described = (sums: Record<string, string> = {}): string =>
-    listed(
-      Object.entries(sums).map(([currency, amount]) => `${amount} ${currency}`),
-      'and',
-    );
-  const parts = [
-    takenOff && `Taken off: ${described(takenOff)}.`,
-    commissionSaved && `Commission saved: ${described(commissionSaved)}.`,
-  ];
-  return parts.filter(Boolean).join(' ') || undefined;
+/** What was done, where the headline has not said it, and what that came to. */
+export function savings(summary: Summary): string | undefined {
+  const figures = moneyFigures(summary).map(({ label, sums }) => `${label}: ${showSums(sums)}.`);
+  return [...besides(summary), ...figures].join(' ') || undefined;
+}
+
+function besides(summary: Summary): string[] {
+  const done = needyRows(summary) > 0 && !summary.counts.valid && progress(summary);
+  return done ? [done] : [];
 }
 
 export function nextStep(summary: Summary): string {
-  const { refused, counts, mode, final } = summary;
-  const [commonest] = problemGroups(summary);
-  if (refused && commonest) return commonest.fix;
-  const needy = needyRows(summary);
-  const unsent = summary.problems.find(({ code }) => UNSENT_CODES.includes(code));
-  if (unsent && needy === counts['not-sent']) return PROBLEM_CODES[unsent.code].fix;
-  if (needy > 0 && needy === summary.problemCounts['never-checked']) return PROBLEM_CODES['never-checked'].fix;
-  if (needy > 0) {
-    return 'Open errors.csv, fix each row as its cj_message says, and drop it. Or fix the whole file and drop that.';
+  const { mode, final, rehearsal, problemCounts } = summary;
+  const [cause] = leadingCause(summary)?.problems ?? [];
+  if (cause) return adviceOf(cause);
+  if (needyRows(summary) > 0) {
+    const step =
+      'Open errors.csv, fix each row as its cj_message says, and drop it. Or fix the whole file and drop that.';
+    const { setting } = problemGroups(summary).find((group) => group.setting && group.severity === 'error') ?? {};
+    return setting ? `${step} For some, the fix is "${setting}" in the config.` : step;
   }
-  if (mode === 'test') {
-    return 'Nothing to fix. Once the pipeline is in live mode, drop the file again to send it for real.';
+  if (mode === 'test' || rehearsal) {
+    const warned = problemGroups(summary).some(({ quiet }) => !quiet) ? 'Read the warnings first. ' : '';
+    return `${warned}To send the file for real, drop it in a deployed pipeline that is in live mode.`;
   }
   if (!final) return 'Nothing to do now. This report is updated as CJ posts the rows.';
-  return summary.problemCounts['verification-unavailable']
-    ? PROBLEM_CODES['verification-unavailable'].fix
-    : 'Nothing to do.';
+  return problemCounts['verification-unavailable'] ? PROBLEM_CODES['verification-unavailable'].fix : 'Nothing to do.';
 }
-
-const UNSENT_CODES: ProblemCode[] = [
-  'cj-unreachable',
-  'token-refused',
-  'account-refused',
-  'run-interrupted',
-  'mode-changed',
-  'cannot-look-up',
-  'held',
-];
 
 export function describeCounts({ counts }: Pick<Summary, 'counts'>): string {
   return countedOutcomes(counts)
     .map(([outcome, count]) => `${formatCount(count)} ${outcome}`)
     .join(', ');
-}
-
-export interface ProblemGroup extends ProblemGuide {
-  code: ProblemCode;
-  severity: Problem['severity'];
-  count: number;
-  /** None where the count says all. */
-  problems: Problem[];
-}
-
-/** Most rows of a shop's export may have these codes, and all is well with them. */
-const PASSED_OVER: readonly ProblemCode[] = ['left-out', 'not-a-cj-order'];
-
-/** Problems by cause: errors before warnings, and the commonest first. */
-export function problemGroups({ problems, problemCounts }: Summary): ProblemGroup[] {
-  return [...new Set(problems.map(({ code }) => code))]
-    .flatMap((code) => {
-      const own = problems.filter((problem) => problem.code === code);
-      // A code can be an error in one row and a warning in another. Those that are not listed count with the first.
-      const groups = [own.filter(isError), own.filter((problem) => !isError(problem))].filter(
-        ({ length }) => length > 0,
-      );
-      const unlisted = (problemCounts[code] ?? own.length) - own.length;
-      return groups.map(
-        (group, at): ProblemGroup => ({
-          ...PROBLEM_CODES[code],
-          code,
-          severity: group.some(isError) ? 'error' : 'warning',
-          count: group.length + (at === 0 ? unlisted : 0),
-          problems: PASSED_OVER.includes(code) ? [] : group,
-        }),
-      );
-    })
-    .sort((a, b) => a.severity.localeCompare(b.severity) || b.count - a.count);
-}
-
-function capitalized(text: string): string {
-  return text.charAt(0).toUpperCase() + text.slice(1);
 }

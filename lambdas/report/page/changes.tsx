@@ -1,82 +1,74 @@
 import type { JSX } from 'preact';
-import { formatCents, formatMoney } from '../../../shared/order/cents.ts';
+import { formatCents } from '../../../shared/order/cents.ts';
 import { REPORT_FILES } from '../../../shared/reports/files.ts';
+import { showAmount, showMoney } from '../../../shared/reports/money-text.ts';
 import type { Summary } from '../../../shared/reports/summary.ts';
 import { formatCount, printable, shorten } from '../../../shared/text/text.ts';
-import type { SettledRow } from '../settled-rows.ts';
-import { Figure } from './document.tsx';
+import type { Change, Changes, Effect } from '../changes.ts';
 
-const LISTED = 100;
+const VERBS: Record<Effect, string> = { lowered: 'lower', restated: 'restate', cancelled: 'cancel', created: 'create' };
 
-/** The first rows that change what an order is worth at CJ, and how many there are. A partner's rows have no values. */
-export class Changes {
-  readonly first: SettledRow[] = [];
-  count = 0;
-
-  addRow(row: SettledRow): void {
-    if (!row.result?.value || row.continues) return;
-    this.count += 1;
-    if (this.count <= LISTED) this.first.push(row);
-  }
-}
-
-export function ChangeTable({ summary, changes }: { summary: Summary; changes?: Changes }): JSX.Element | null {
-  if (!changes?.count) return null;
-  const { takenOff, commissionSaved } = summary;
-  const unlisted = changes.count - changes.first.length;
+/** Each order's value before and after. Commission is kept out, so that every amount here is of one sort. */
+export function ChangeTable({ summary, changes }: { summary: Summary; changes: Changes }): JSX.Element | null {
+  const { largest, count } = changes;
+  if (count === 0) return null;
+  const currencies = new Set(largest.map(({ value }) => value.currency));
+  const [only] = currencies.size === 1 ? currencies : [];
+  const hasValues = largest.some(({ value }) => value.after !== undefined);
+  const money = (cents: number | undefined, currency: string | undefined): string =>
+    cents === undefined ? '–' : (only ? showAmount : showMoney)(formatCents(cents), currency);
   return (
     <section>
-      <h2>Each order, before and after</h2>
-      {(takenOff || commissionSaved) && (
-        <article>
-          <dl class="figures">
-            <Figure label="Taken off" sums={takenOff} />
-            <Figure label="Commission saved" sums={commissionSaved} />
-          </dl>
-          <p class="quiet small">These count confirmed rows only. The commission is as CJ's own records show it.</p>
-        </article>
-      )}
+      <h2>{hasValues ? `Order value before and after${only ? `, in ${only}` : ''}` : 'The orders'}</h2>
       <div class="scrolls">
         <table class="values changes">
           <thead>
             <tr>
-              <th>Line</th>
-              <th>Order</th>
-              <th>Before</th>
-              <th>After</th>
-              <th>Outcome</th>
+              <th class="words">Order</th>
+              <th class="wide">Line</th>
+              <th class="word">Change</th>
+              {hasValues && (
+                <>
+                  <th>Before</th>
+                  <th>After</th>
+                  <th class={only ? undefined : 'wide'}>Taken off</th>
+                </>
+              )}
             </tr>
           </thead>
           <tbody>
-            {changes.first.map((row) => (
-              <Change key={row.line} row={row} />
-            ))}
+            {largest.map((change) => {
+              const { before, after, currency } = change.value;
+              const takenOff = before === undefined || after === undefined ? undefined : before - after;
+              return (
+                <tr key={change.line}>
+                  <th class="words id">{printable(shorten(change.orderId, 96))}</th>
+                  <td class="quiet wide">{change.line}</td>
+                  <td class="word">{describe(change, summary)}</td>
+                  {hasValues && (
+                    <>
+                      <td class="quiet">{money(before, currency)}</td>
+                      <td>{money(after, currency)}</td>
+                      <td class={only ? undefined : 'wide'}>{money(takenOff, currency)}</td>
+                    </>
+                  )}
+                </tr>
+              );
+            })}
           </tbody>
         </table>
       </div>
       <p class="quiet small">
-        A value is the order's amount less its discounts. CJ is known to hold the new one only where the row is
-        confirmed.
-        {changes.first.some(({ result }) => result?.shared) && ' Rows of one order were sent as one correction.'}
-        {unlisted > 0 && ` ${REPORT_FILES.results} has ${formatCount(unlisted)} more.`}
+        {hasValues &&
+          "The largest change comes first. A value is the order's amount less its discounts, not commission."}
+        {count > largest.length && ` ${REPORT_FILES.results} has ${formatCount(count - largest.length)} more.`}
       </p>
     </section>
   );
 }
 
-function Change({ row: { line, orderId, outcome, result } }: { row: SettledRow }): JSX.Element | null {
-  if (!result?.value) return null;
-  const { before, after, currency } = result.value;
-  return (
-    <tr>
-      <th class="quiet">{line}</th>
-      <td>{printable(shorten(orderId ?? '', 96))}</td>
-      <td class="quiet">{formatMoney(formatCents(before))}</td>
-      <td>{formatMoney(formatCents(after), currency)}</td>
-      <td>
-        <span class={`swatch ${outcome}`} />
-        {outcome}
-      </td>
-    </tr>
-  );
+/** Only what CJ's records show is put in the past tense. */
+function describe({ effect, outcome }: Change, { mode }: Summary): string {
+  if (outcome === 'confirmed') return effect;
+  return `${outcome === 'submitted' && mode === 'live' ? 'sent to' : 'would'} ${VERBS[effect]}`;
 }

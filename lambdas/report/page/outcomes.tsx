@@ -1,70 +1,69 @@
 import type { JSX } from 'preact';
-import { formatMoney } from '../../../shared/order/cents.ts';
-import { countedOutcomes, OUTCOMES } from '../../../shared/outcomes/outcomes.ts';
+import { UNNAMED_CURRENCY } from '../../../shared/order/cents.ts';
+import { countedOutcomes, OUTCOMES, type Outcome } from '../../../shared/outcomes/outcomes.ts';
+import { showAmount } from '../../../shared/reports/money-text.ts';
+import type { Rehearsal } from '../../../shared/reports/rehearsal.ts';
 import type { Summary } from '../../../shared/reports/summary.ts';
 import { formatCount, plural } from '../../../shared/text/text.ts';
 
-export function OutcomeBar({ summary: { rows, counts } }: { summary: Summary }): JSX.Element | null {
+const IN_REHEARSAL: Record<Rehearsal, Partial<Record<Outcome, string>>> = {
+  simulator: {
+    confirmed: 'The simulator holds it as sent',
+    submitted: 'The simulator accepted it',
+    rejected: 'The simulator refused it',
+    mismatch: 'The simulator holds something else',
+    missing: 'The simulator accepted it and dropped it',
+  },
+  'test-mode': { submitted: 'Its form is right; nothing is posted' },
+};
+
+/** Accounts for every row of the file, with the amounts that the rows state. */
+export function OutcomeTable({ summary }: { summary: Summary }): JSX.Element | null {
+  const { kind, rows, counts, totals, rehearsal, problemCounts } = summary;
   if (rows === 0) return null;
-  const outcomes = countedOutcomes(counts);
+  // The rows of a sync export state refunds and whole orders, which no sum may mix.
+  const currencies = kind === 'sync' ? [] : Object.keys(totals).sort();
+  const meaningOf = (outcome: Outcome): string => {
+    if (outcome === 'not-sent') return problemCounts.held ? 'Held until it is approved' : 'Was not delivered';
+    return (rehearsal && IN_REHEARSAL[rehearsal][outcome]) ?? OUTCOMES[outcome].meaning;
+  };
   return (
     <section>
       <h2>What became of the {plural(rows, 'row')}</h2>
-      <div class="bar" aria-hidden="true">
-        {outcomes.map(([outcome, count]) => (
-          <span key={outcome} class={outcome} style={{ flexGrow: count }} />
-        ))}
-      </div>
-      <ul class="legend">
-        {outcomes.map(([outcome, count]) => (
-          <li key={outcome}>
-            <strong>
-              <span class={`swatch ${outcome}`} />
-              {formatCount(count)} {outcome}
-            </strong>{' '}
-            <span class="quiet">{OUTCOMES[outcome].meaning}</span>
-          </li>
-        ))}
-      </ul>
-    </section>
-  );
-}
-
-export function ValueTable({ summary: { kind, totals, counts } }: { summary: Summary }): JSX.Element | null {
-  const currencies = Object.keys(totals).sort();
-  if (currencies.length === 0) return null;
-  const outcomes = countedOutcomes(counts)
-    .map(([outcome]) => outcome)
-    .filter((outcome) => currencies.some((currency) => totals[currency]?.[outcome]));
-  return (
-    <section>
-      <h2>{kind === 'refunds' ? 'Refunds, as the file gives them' : 'Order value'}</h2>
       <div class="scrolls">
-        <table class="values">
+        <table class="values outcomes">
           <thead>
             <tr>
-              <th>Outcome</th>
+              <th class="words">Outcome</th>
+              <th class="words wide">Meaning</th>
+              <th>Rows</th>
               {currencies.map((currency) => (
-                <th key={currency}>{currency}</th>
+                <th key={currency}>
+                  {kind === 'refunds' ? 'Refunded' : 'Order value'}
+                  {currency !== UNNAMED_CURRENCY && `, ${currency}`}
+                </th>
               ))}
             </tr>
           </thead>
           <tbody>
-            {outcomes.map((outcome) => (
+            {countedOutcomes(counts).map(([outcome, count]) => (
               <tr key={outcome}>
-                <th>
+                <th class="word">
                   <span class={`swatch ${outcome}`} />
                   {outcome}
                 </th>
-                {currencies.map((currency) => (
-                  <td key={currency}>{formatMoney(totals[currency]?.[outcome] ?? '–')}</td>
-                ))}
+                <td class="words wide quiet">{meaningOf(outcome)}</td>
+                <td>{formatCount(count)}</td>
+                {currencies.map((currency) => {
+                  const total = totals[currency]?.[outcome];
+                  return <td key={currency}>{total ? showAmount(total, currency) : '–'}</td>;
+                })}
               </tr>
             ))}
           </tbody>
         </table>
       </div>
-      {counts.invalid ? <p class="quiet">Rows whose amount or currency cannot be read are left out.</p> : null}
+      {currencies.length > 0 && <p class="quiet small">Amounts are as the file gives them, where they can be read.</p>}
     </section>
   );
 }

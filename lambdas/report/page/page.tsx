@@ -1,66 +1,86 @@
 import type { JSX } from 'preact';
+import { findingOf } from '../../../shared/outcomes/problems.ts';
 import { REPORT_FILES } from '../../../shared/reports/files.ts';
+import { leadingCause, type ProblemGroup, problemGroups } from '../../../shared/reports/problem-groups.ts';
 import { needyRows, type Summary } from '../../../shared/reports/summary.ts';
-import { nextStep, problemGroups, verdict } from '../../../shared/reports/verdict.ts';
+import { headline, nextStep, savings } from '../../../shared/reports/verdict.ts';
 import { printable } from '../../../shared/text/text.ts';
 import { shortTime } from '../../../shared/time/time.ts';
-import { splitMessage } from './advice.ts';
-import { type Changes, ChangeTable } from './changes.tsx';
-import { renderDocument } from './document.tsx';
-import { OutcomeBar, ValueTable } from './outcomes.tsx';
+import type { Changes } from '../changes.ts';
+import { ChangeTable } from './changes.tsx';
+import { Deeds } from './deeds.tsx';
+import { RehearsalBanner, renderDocument } from './document.tsx';
+import { OutcomeTable } from './outcomes.tsx';
 import { Problems, type ProblemsProps } from './problems.tsx';
 import { Reading } from './reading.tsx';
 import { REPORT_STYLES } from './styles.ts';
 
-export function renderPage(props: ProblemsProps & { changes?: Changes }): string {
-  const { summary, changes } = props;
-  const file = printable(summary.file);
+/** A run's report: what needs a person, then what was done, then the detail that lets both be checked. */
+export function renderPage({
+  summary,
+  changes,
+  ...cases
+}: ProblemsProps & { summary: Summary; changes?: Changes }): string {
   const others = [needyRows(summary) > 0 && REPORT_FILES.errors, REPORT_FILES.results, REPORT_FILES.summary];
-  const step = firstStep(summary);
+  const leading = leadingCause(summary);
+  // A cause that is one sentence long is told in full by the header.
+  const told = leading?.problems.length === 1 && leading.problems[0]?.line === undefined ? leading : undefined;
+  const { error = [], warning = [] } = Object.groupBy(
+    problemGroups(summary).filter(({ quiet, code }) => !quiet && code !== told?.code),
+    ({ severity }) => severity,
+  );
+  const step = nextStep(summary);
   return renderDocument(
-    `${file}: ${summary.status}`,
+    `${summary.rehearsal ? 'Rehearsal: ' : ''}${printable(summary.file)}: ${summary.status}`,
     REPORT_STYLES,
     <>
-      <header class={summary.status}>
-        <p class="file">{file}</p>
-        <h1>{verdict(summary)}</h1>
-        <p>{printable(step)}</p>
-      </header>
-      <Banner summary={summary} />
-      <OutcomeBar summary={summary} />
-      <ValueTable summary={summary} />
-      <Problems {...props} said={step} />
-      <ChangeTable summary={summary} changes={changes} />
+      <RehearsalBanner rehearsal={summary.rehearsal} />
+      <Header summary={summary} told={told} step={step} />
+      {!summary.final && summary.accepted && (
+        <p class="banner">
+          <strong>Still verifying.</strong> CJ can drop a row after accepting it, so each is looked for in CJ's records
+          for up to 48 hours. This page is rewritten after each check.
+        </p>
+      )}
+      <Problems heading="What needs a person" groups={error} said={step} {...cases} />
+      <Deeds summary={summary} />
+      <Problems heading="Worth a look" groups={warning} said={step} {...cases} />
+      {changes && <ChangeTable summary={summary} changes={changes} />}
+      <OutcomeTable summary={summary} />
       <Reading summary={summary} />
       <footer>
-        Run {summary.runId}, as of {shortTime(summary.updatedAt)} UTC. In the same folder:{' '}
-        {others.filter(Boolean).join(', ')}.
+        {summary.rehearsal ? 'Rehearsal' : 'Run'} {summary.runId}, as of {shortTime(summary.updatedAt)} UTC. In the same
+        folder: {others.filter(Boolean).join(', ')}.
       </footer>
     </>,
   );
 }
 
-/** Where the next step is one problem's general fix, that problem's own message says it more exactly. */
-function firstStep(summary: Summary): string {
-  const step = nextStep(summary);
-  const group = problemGroups(summary).find(({ fix, severity }) => fix === step && severity === 'error');
-  const message = group?.problems[0]?.message;
-  return group && message ? splitMessage(message, group).advice : step;
+function Header({ summary, told, step }: { summary: Summary; told?: ProblemGroup; step: string }): JSX.Element {
+  const [cause] = told?.problems ?? [];
+  const isNeedy = needyRows(summary) > 0;
+  return (
+    <header class={toneOf(summary)}>
+      <p class="file">{printable(summary.file)}</p>
+      <h1>{headline(summary)}</h1>
+      {cause && (
+        <p>
+          {printable(findingOf(cause))} <span class="quiet code">{cause.code}</span>
+        </p>
+      )}
+      {isNeedy && !cause && summary.newProblems === 0 && !summary.dryRun && <p>No problem here is new.</p>}
+      <p class={isNeedy || cause ? 'advice' : undefined}>{printable(step)}</p>
+      {/* The problems come next, and may push the figures off the screen. */}
+      {isNeedy && <p class="quiet">{savings(summary)}</p>}
+    </header>
+  );
 }
 
-function Banner({ summary }: { summary: Summary }): JSX.Element | null {
-  if (summary.mode === 'test') {
-    return (
-      <p class="banner">
-        <strong>Test mode.</strong> CJ only validates these rows. Nothing is posted, and no commission is paid.
-      </p>
-    );
-  }
-  if (summary.final) return null;
-  return (
-    <p class="banner">
-      <strong>Still verifying.</strong> CJ can drop a row after accepting it, so each is looked for in Commission Detail
-      for up to 48 hours. This page is rewritten after each check.
-    </p>
-  );
+/** Green is for money that has moved as it should, and red for what went wrong, which a held file has not. */
+function toneOf(summary: Summary): string {
+  const { status, planned, dryRun, rehearsal } = summary;
+  if (planned) return dryRun ? 'neutral' : 'warning';
+  if (status !== 'success') return status;
+  if (leadingCause(summary)) return 'warning';
+  return rehearsal ? 'neutral' : status;
 }

@@ -1,11 +1,11 @@
 import { Fragment, type JSX } from 'preact';
+import { findingOf } from '../../../shared/outcomes/problems.ts';
 import type { FileFacts } from '../../../shared/reading/file-facts.ts';
 import { isUnsplit } from '../../../shared/reading/rows/row.ts';
-import type { Summary } from '../../../shared/reports/summary.ts';
+import { REPORT_FILES } from '../../../shared/reports/files.ts';
+import { adviceOf, type ProblemGroup } from '../../../shared/reports/problem-groups.ts';
 import type { Sample, Tally } from '../../../shared/reports/tally.ts';
-import { type ProblemGroup, problemGroups } from '../../../shared/reports/verdict.ts';
-import { formatCount, printable, shorten } from '../../../shared/text/text.ts';
-import { splitMessage } from './advice.ts';
+import { formatCount, plural, printable, shorten } from '../../../shared/text/text.ts';
 
 /** Shown beside the bad cell, so that the row can be recognised. */
 const LANDMARKS = ['orderId', 'eventTime', 'updateTime', 'amount', 'refundId', 'refundAmount', 'refundedTotal'];
@@ -14,21 +14,25 @@ const FILE_MESSAGES = 10;
 type Columns = FileFacts['columns'];
 
 export interface ProblemsProps {
-  summary: Summary;
   columns: Columns;
   samples: Tally['samples'];
 }
 
-/** `said` is advice that the page has given already. */
-export function Problems({ summary, columns, samples, said }: ProblemsProps & { said: string }): JSX.Element | null {
-  const groups = problemGroups(summary);
+interface SectionProps extends ProblemsProps {
+  heading: string;
+  groups: ProblemGroup[];
+  /** Advice that the page has given already. */
+  said: string;
+}
+
+export function Problems({ heading, groups, columns, samples, said }: SectionProps): JSX.Element | null {
   if (groups.length === 0) return null;
   return (
     <section>
-      <h2>Problems</h2>
+      <h2>{heading}</h2>
       {groups.map((group) => (
         <Cause
-          key={`${group.severity} ${group.code}`}
+          key={group.code}
           group={group}
           samples={(samples.get(group.code) ?? []).filter(({ problem }) => problem.severity === group.severity)}
           columns={columns}
@@ -39,46 +43,39 @@ export function Problems({ summary, columns, samples, said }: ProblemsProps & { 
   );
 }
 
-interface CauseProps {
+interface CauseProps extends Pick<SectionProps, 'columns' | 'said'> {
   group: ProblemGroup;
   samples: Sample[];
-  columns: Columns;
-  said: string;
 }
 
 /** The first few cases of one problem, with each piece of advice once, under the cases that it is for. */
 function Cause({ group, samples, columns, said }: CauseProps): JSX.Element {
   const ofFile = group.problems.filter(({ line }) => line === undefined).slice(0, FILE_MESSAGES);
-  const cases = [
-    ...ofFile.map((problem) => ({ problem, row: undefined })),
-    ...(group.problems.length > 0 ? samples : []),
-  ].map((each) => ({
-    ...each,
-    ...splitMessage(each.problem.message, group),
-  }));
-  const byAdvice = cases.length > 0 ? Map.groupBy(cases, ({ advice }) => advice) : new Map([[group.fix, cases]]);
-  const unshown = cases.length > 0 ? group.count - cases.length : 0;
-  const listedIn = group.severity === 'error' ? ' in errors.csv' : '';
+  const cases = [...ofFile.map((problem) => ({ problem, row: undefined })), ...(group.isOfRun ? [] : samples)];
+  const unshown = group.isOfRun ? 0 : group.count - cases.length;
+  const listedIn = group.severity === 'error' ? REPORT_FILES.errors : REPORT_FILES.results;
   return (
     <article class={group.severity}>
       <h3>
-        {group.title} <span class="count">{formatCount(group.count)}</span>
+        {group.title} {samples.length > 0 && <span class="count">{plural(group.count, 'row')}</span>}
       </h3>
       <p class="quiet code">
         {group.severity}: {group.code}
       </p>
-      {[...byAdvice].map(([advice, own]) => (
+      {[...Map.groupBy(cases, ({ problem }) => adviceOf(problem))].map(([advice, own]) => (
         <Fragment key={advice}>
-          {own.map(({ problem, row, finding }) => (
+          {own.map(({ problem, row }) => (
             <div key={problem.message} class="sample">
               {row && <Cells sample={{ row, problem }} columns={columns} />}
-              <p class="message">{printable(finding)}</p>
+              <p class="message">{printable(findingOf(problem))}</p>
             </div>
           ))}
           {advice !== said && <p class="advice">{printable(advice)}</p>}
         </Fragment>
       ))}
-      {unshown > 0 && <p class="quiet">{`And ${formatCount(unshown)} more${listedIn}.`}</p>}
+      {unshown > 0 && (
+        <p class="quiet small">{`And ${formatCount(unshown)} more${ofFile.length > 0 ? '' : ` in ${listedIn}`}.`}</p>
+      )}
     </article>
   );
 }

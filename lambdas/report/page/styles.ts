@@ -56,19 +56,24 @@ export const COMMON_STYLES = `
 `;
 
 export const REPORT_STYLES = `
-  .banner { margin-top: .75rem; padding: .75rem 1.15rem; border-radius: .5rem; background: #1f4f9e; color: #fff; }
-  .bar { display: flex; gap: 2px; height: 1.6rem; border-radius: .4rem; overflow: hidden; }
-  .bar span { flex-basis: 0; min-width: 6px; }
-  .legend { display: grid; grid-template-columns: max-content 1fr; gap: .1rem 1rem; margin: .6rem 0 0; padding: 0; }
-  .legend li { display: contents; }
+  header.neutral { border-left: .35rem solid #3b76d6; }
+  header .advice { margin-top: .5rem; }
+  header + .banner { margin: .75rem 0 0; }
+  .figures.orders dd { font-size: 1.6rem; }
+  .figures + .figures { padding-top: .7rem; border-top: 1px solid var(--line); }
+  header + #deeds > .passed:first-child { margin-top: .75rem; }
   .scrolls { overflow-x: auto; }
   .values { width: 100%; border-collapse: collapse; white-space: nowrap; font-variant-numeric: tabular-nums; }
-  .values th, .values td { padding: .45rem 1.15rem; text-align: right; }
-  .values th:first-child { text-align: left; }
+  .values th, .values td { padding: .4rem .6rem; text-align: right; vertical-align: baseline; }
+  .values tr > :first-child { padding-left: 1.15rem; }
+  .values tr > :last-child { padding-right: 1.15rem; }
+  .values thead th { color: var(--quiet); font-size: .8rem; font-weight: 400; white-space: normal; overflow-wrap: normal; }
+  .values thead th { vertical-align: bottom; }
   .values tbody th { font-weight: 400; }
   .values tbody tr { border-top: 1px solid var(--line); }
-  .changes :is(th, td):is(:nth-child(2), :last-child) { text-align: left; }
-  .changes td:nth-child(2) { min-width: 7rem; white-space: normal; }
+  .values .words { text-align: left; white-space: normal; }
+  .values .id { min-width: 6rem; }
+  .values .word { text-align: left; }
   .count { flex: none; padding: 0 .6rem; border-radius: 1rem; background: var(--wash); }
   .code { margin: 0; }
   article > .figures { margin-top: 0; }
@@ -82,12 +87,19 @@ export const REPORT_STYLES = `
   .advice { margin: .7rem 0 0; padding: .5rem .75rem; border-radius: .35rem; background: var(--page); }
   .facts { display: grid; grid-template-columns: max-content 1fr; gap: .25rem 1rem; margin: 0; padding: .8rem 1.15rem; }
   @media (max-width: 30rem) {
-    .legend, .facts, .values { font-size: .9rem; }
-    .facts { grid-template-columns: 2fr 3fr; }
-    .values th, .values td { padding: .45rem .7rem; }
-    .changes { font-size: .78rem; }
-    .changes th, .changes td { padding: .4rem .3rem; }
-    .changes tr > :first-child, .changes .swatch { display: none; }
-    .changes td:nth-child(2) { min-width: 5.5rem; }
+    .facts { grid-template-columns: 2fr 3fr; font-size: .9rem; }
+    .values { font-size: .8rem; }
+    .values th, .values td { padding: .4rem .3rem; }
+    .values tr > :first-child { padding-left: .6rem; }
+    .values tr > :last-child { padding-right: .6rem; }
+    .values .id { min-width: 4rem; }
+    .wide { display: none; }
+  }
+  @media print {
+    body { background: none; font-size: 10.5pt; }
+    main { max-width: none; padding: 0; }
+    h2 { break-after: avoid; }
+    tr, .facts { break-inside: avoid; }
+    .scrolls { overflow: visible; }
   }
 `;

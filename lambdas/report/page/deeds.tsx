@@ -1,0 +1,66 @@
+import type { JSX } from 'preact';
+import { countedEffects, moneyFigures, ordersIn } from '../../../shared/reports/deeds.ts';
+import { quietLine } from '../../../shared/reports/problem-groups.ts';
+import type { Summary } from '../../../shared/reports/summary.ts';
+import { formatCount } from '../../../shared/text/text.ts';
+import { Figure } from './document.tsx';
+
+/** What the run did to orders or would do, what that came to, and what it passed over. */
+export function Deeds({ summary }: { summary: Summary }): JSX.Element {
+  const { planned, rehearsal } = summary;
+  const orders = orderFigures(summary);
+  const money = moneyFigures(summary);
+  if (planned?.takenOff) money.push({ label: 'Order value to take off', sums: planned.takenOff });
+  const quiet = quietLine(summary);
+  return (
+    <section id="deeds">
+      {orders.length + money.length > 0 && (
+        <>
+          <h2>{planned ? 'What it would do' : `What ${rehearsal ? 'the rehearsal' : 'it'} did`}</h2>
+          <article>
+            {orders.length > 0 && (
+              <dl class="figures orders">
+                {orders.map(([label, count]) => (
+                  <Figure key={label} label={label} text={formatCount(count)} />
+                ))}
+              </dl>
+            )}
+            {money.length > 0 && (
+              <dl class="figures money">
+                {money.map((figure) => (
+                  <Figure key={figure.label} {...figure} />
+                ))}
+              </dl>
+            )}
+            <Basis summary={summary} />
+          </article>
+        </>
+      )}
+      {quiet && <p class="quiet small passed">{quiet}</p>}
+    </section>
+  );
+}
+
+function orderFigures({ done, accepted, planned, mode }: Summary): [string, number][] {
+  const figures: [string, number | undefined][] = [
+    ...countedEffects(done).map(([effect, count]): [string, number] => [`Orders ${effect}`, count]),
+    [mode === 'test' ? 'Orders checked' : 'Orders sent, not confirmed', ordersIn(accepted)],
+    ['Orders to restate', planned?.restate],
+    ['Orders to cancel', planned?.cancel],
+    ['Orders to create', planned?.create],
+  ];
+  return figures.flatMap(([label, count]) => (count ? [[label, count]] : []));
+}
+
+/** Where the figures come from. */
+function Basis({ summary: { commissionSaved, commissionLost, rehearsal } }: { summary: Summary }): JSX.Element | null {
+  const notes = [
+    commissionSaved &&
+      (rehearsal === 'simulator'
+        ? "The simulator's commission has nothing to do with your terms at CJ."
+        : "The saving is what CJ's own records show for the orders that it has changed."),
+    commissionLost &&
+      'Commission is lost when a refund comes after its order has locked. It counts in one report only.',
+  ].filter(Boolean);
+  return notes.length > 0 ? <p class="quiet small">{notes.join(' ')}</p> : null;
+}

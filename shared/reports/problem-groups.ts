@@ -1,0 +1,85 @@
+import { isProblemCode, PROBLEM_CODES, type ProblemCode, type ProblemGuide } from '../outcomes/problem-codes.ts';
+import type { Problem } from '../outcomes/problems.ts';
+import { capitalized, formatCount, listed, plural } from '../text/text.ts';
+import { needyRows, type Summary, unitOf } from './summary.ts';
+
+export interface ProblemGroup extends ProblemGuide {
+  code: ProblemCode;
+  severity: Problem['severity'];
+  count: number;
+  /** Those worth showing: none where the count says all, and one where it is the same for every row. */
+  problems: Problem[];
+  /** No row is at fault: something kept the whole run from going on. */
+  isOfRun: boolean;
+}
+
+const OF_RUN: readonly ProblemCode[] = [
+  'held',
+  'cj-unreachable',
+  'token-refused',
+  'account-refused',
+  'run-interrupted',
+  'mode-changed',
+  'cannot-look-up',
+  'never-checked',
+];
+
+/** Problems by cause: errors before warnings, and the commonest first. */
+export function problemGroups({ problems, problemCounts }: Summary): ProblemGroup[] {
+  return [...Map.groupBy(problems, ({ code }) => code)]
+    .flatMap(([code, own]) => {
+      // A code can be an error in one row and a warning in another. Those that are not listed count with the first.
+      const bySeverity = [...Map.groupBy(own, ({ severity }) => severity)].sort(([a], [b]) => a.localeCompare(b));
+      const unlisted = (problemCounts[code] ?? own.length) - own.length;
+      const guide = PROBLEM_CODES[code];
+      const isOfRun = OF_RUN.includes(code);
+      return bySeverity.map(
+        ([severity, group], at): ProblemGroup => ({
+          ...guide,
+          code,
+          severity,
+          isOfRun,
+          setting: guide.setting ?? (group.every(({ setting }) => setting) ? group[0]?.setting : undefined),
+          count: group.length + (at === 0 ? unlisted : 0),
+          problems: guide.quiet ? [] : isOfRun ? group.slice(0, 1).map(ofNoLine) : group,
+        }),
+      );
+    })
+    .sort((a, b) => a.severity.localeCompare(b.severity) || b.count - a.count);
+}
+
+/** Undoes `rowProblem`, for a cause that is no more of this line than of any other. */
+function ofNoLine({ line, message, ...problem }: Problem): Problem {
+  return { ...problem, message: capitalized(message.replace(`Line ${line}: `, '')) };
+}
+
+/** The one cause that explains how the run ended, if there is one. A report says it first. */
+export function leadingCause(summary: Summary): ProblemGroup | undefined {
+  const groups = problemGroups(summary);
+  if (summary.refused) return groups.find(({ severity }) => severity === 'error');
+  const needy = needyRows(summary);
+  // A file of which nothing could be used is no success, though no row is at fault.
+  if (needy === 0) return groups.find(({ setting }) => setting && summary.counts.skipped === summary.rows);
+  const explainsAll = ({ isOfRun, setting, count, severity }: ProblemGroup): boolean =>
+    severity === 'error' && count >= needy && (isOfRun || setting !== undefined);
+  return groups.find(({ code }) => code === 'held') ?? groups.find(explainsAll);
+}
+
+export function adviceOf({ advice, code }: Problem): string {
+  return advice ?? PROBLEM_CODES[code].fix;
+}
+
+/** All that asks nothing of anyone, in one line. */
+export function quietLine(summary: Summary): string | undefined {
+  const passed = Object.entries(summary.passedOver ?? summary.problemCounts)
+    .flatMap(([code, count]) => {
+      const why = isProblemCode(code) && PROBLEM_CODES[code].passedOver;
+      return why ? [{ why, count }] : [];
+    })
+    .sort((a, b) => b.count - a.count)
+    .map(({ why, count }, at) => `${at === 0 ? plural(count, unitOf(summary)) : formatCount(count)} ${why}`);
+  const noted = problemGroups(summary)
+    .filter(({ quiet, passedOver }) => quiet && !passedOver)
+    .map(({ title, count }) => `${title}${count > 1 ? ` (${formatCount(count)})` : ''}.`);
+  return [...(passed.length > 0 ? [`Passed over: ${listed(passed, 'and')}.`] : []), ...noted].join(' ') || undefined;
+}
