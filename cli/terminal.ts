@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { styleText } from 'node:util';
-import { problemGroups, quietLine } from '../shared/reports/problem-groups.ts';
+import { problemGroups, quietLine, withoutRepeats } from '../shared/reports/problem-groups.ts';
 import { REHEARSALS } from '../shared/reports/rehearsal.ts';
 import type { Summary } from '../shared/reports/summary.ts';
 import { describeCounts, savings, verdict } from '../shared/reports/verdict.ts';
@@ -65,7 +65,7 @@ export function printSummary(
   for (const { severity, code, title, count, problems, quiet, isOfRun } of problemGroups(summary)) {
     if (quiet) continue;
     const label = paint(severity === 'error' ? 'red' : 'yellow', `${severity} ${code}`);
-    const shown = problems.slice(0, linesPerCause);
+    const shown = withoutRepeats(problems, summary).slice(0, linesPerCause);
     lines.push(`  ${label}${count > 1 ? ` ×${formatCount(count)}` : ''}: ${title}`);
     lines.push(...shown.map(({ message }) => `    ${printable(message)}`));
     if (!isOfRun && count > shown.length)

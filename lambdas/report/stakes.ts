@@ -26,6 +26,7 @@ export class Stakes {
   readonly #takenOff = new MoneySums();
   readonly #planned = new MoneySums();
   readonly #commissionSaved = new MoneySums();
+  readonly #commissionPlanned = new MoneySums();
   readonly #commissionLost = new MoneySums();
   readonly #atStake = new MoneySums();
   #locksAt = Infinity;
@@ -37,7 +38,7 @@ export class Stakes {
 
   addRow(row: SettledRow): void {
     if (row.continues) return;
-    const { value, commissionSaved, commissionLost, locksAt = Infinity, shared, planned } = row.result ?? {};
+    const { value, commissionSaved, commissionLost, locksAt = Infinity, shared, planned, stake } = row.result ?? {};
     if (commissionLost) this.#commissionLost.add(this.#accountCurrency, commissionLost);
     if (shared) return;
     const change = changeOf(row.result);
@@ -48,17 +49,19 @@ export class Stakes {
       if (commissionSaved !== undefined) this.#commissionSaved.add(this.#accountCurrency, commissionSaved);
     } else if (needsPerson(row) && !isOfUnknownOrder(row) && row.result?.cause?.code !== 'order-not-found') {
       if (planned && change !== undefined) this.#planned.add(currency, change);
+      if (planned && stake?.commission) this.#commissionPlanned.add(this.#accountCurrency, stake.commission);
       if (change) this.#atStake.add(currency, Math.abs(change));
       else if (row.cents !== undefined) this.#atStake.add(row.currency ?? this.#accountCurrency, row.cents);
       if (this.#kind !== 'orders') this.#locksAt = Math.min(this.#locksAt, locksAt);
     }
   }
 
-  get savings(): Pick<Summary, 'takenOff' | 'commissionSaved' | 'commissionLost'> {
+  get savings(): Pick<Summary, 'takenOff' | 'commissionSaved' | 'commissionLost' | 'commissionPlanned'> {
     return {
       takenOff: this.#takenOff.totals(),
       commissionSaved: this.#commissionSaved.totals(),
       commissionLost: this.#commissionLost.totals(),
+      commissionPlanned: this.#commissionPlanned.totals(),
     };
   }
 

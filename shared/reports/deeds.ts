@@ -34,10 +34,11 @@ export function describePlan(planned: NonNullable<Summary['planned']>): string {
 
 /** Each label says whether it is order value or commission, and none from a simulator passes for real. */
 export function moneyFigures(summary: Summary): { label: string; sums: Sums }[] {
-  const { takenOff, commissionSaved, commissionLost, rehearsal } = summary;
+  const { takenOff, commissionSaved, commissionLost, commissionPlanned, rehearsal } = summary;
   const commission = rehearsal === 'simulator' ? 'Made-up commission' : 'Commission';
   return [
     { label: `${commission} saved`, sums: commissionSaved },
+    { label: `${commission} to save`, sums: commissionPlanned },
     { label: `${commission} lost to locking`, sums: commissionLost },
     { label: 'Order value taken off', sums: takenOff },
   ].flatMap(({ label, sums }) => (sums ? [{ label, sums }] : []));

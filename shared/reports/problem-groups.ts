@@ -65,11 +65,23 @@ export function leadingCause(summary: Summary): ProblemGroup | undefined {
   return groups.find(({ code }) => code === 'held') ?? groups.find(explainsAll);
 }
 
+export function hasWarnings(summary: Summary): boolean {
+  return problemGroups(summary).some(({ severity, quiet }) => severity === 'warning' && !quiet);
+}
+
+/** The rows of an order in a shop's export share their problems. */
+export function withoutRepeats(problems: Problem[], summary: Summary): Problem[] {
+  if (unitOf(summary) === 'row') return problems;
+  return [...Map.groupBy(problems, (problem) => ofNoLine(problem).message).values()].flatMap((same) =>
+    same.slice(0, 1),
+  );
+}
+
 export function adviceOf({ advice, code }: Problem): string {
   return advice ?? PROBLEM_CODES[code].fix;
 }
 
-/** All that asks nothing of anyone, in one line. */
+/** What was skipped and asks nothing of anyone, in one line. */
 export function quietLine(summary: Summary): string | undefined {
   const passed = Object.entries(summary.passedOver ?? summary.problemCounts)
     .flatMap(([code, count]) => {
@@ -78,8 +90,6 @@ export function quietLine(summary: Summary): string | undefined {
     })
     .sort((a, b) => b.count - a.count)
     .map(({ why, count }, at) => `${at === 0 ? plural(count, unitOf(summary)) : formatCount(count)} ${why}`);
-  const noted = problemGroups(summary)
-    .filter(({ quiet, passedOver }) => quiet && !passedOver)
-    .map(({ title, count }) => `${title}${count > 1 ? ` (${formatCount(count)})` : ''}.`);
-  return [...(passed.length > 0 ? [`Passed over: ${listed(passed, 'and')}.`] : []), ...noted].join(' ') || undefined;
+  if (summary.problemCounts['totals-row']) passed.push('a last row of totals');
+  return passed.length > 0 ? `Passed over: ${listed(passed, 'and')}.` : undefined;
 }

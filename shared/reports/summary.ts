@@ -60,6 +60,8 @@ export const summarySchema = z.object({
       takenOff: z.record(z.string(), z.string()).optional(),
     })
     .optional(),
+  /** The commission that its plan would save, by the same share of each order's. */
+  commissionPlanned: z.record(z.string(), z.string()).optional(),
   /** Problems that this run opened. Absent from older reports. */
   newProblems: z.number().optional(),
   /** A simulator or CJ's test endpoint answered, so no money has moved. */

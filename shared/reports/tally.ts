@@ -2,15 +2,11 @@ import { type Counts, OUTCOMES, type Outcome } from '../outcomes/outcomes.ts';
 import type { ProblemCode } from '../outcomes/problem-codes.ts';
 import type { Problem } from '../outcomes/problems.ts';
 import type { Row } from '../reading/rows/row.ts';
+import { Cases, isOfSameOrder } from './cases.ts';
 import { MoneySums } from './money-sums.ts';
 
 const PROBLEMS_PER_CODE = 100;
-const SAMPLES_PER_CODE = 3;
-
-export interface Sample {
-  row: Row;
-  problem: Problem;
-}
+const OF_UNKNOWN_ORDERS = 5;
 
 export function needsPerson({ outcome, problems }: Row): boolean {
   return OUTCOMES[outcome].needsPerson || (outcome === 'submitted' && problems[0]?.code === 'never-checked');
@@ -34,19 +30,22 @@ export class Tally {
   readonly passedOver: Record<string, number> = {};
   readonly counts: Counts = {};
   readonly problemCounts: Record<string, number> = {};
-  readonly #kept = new Map<ProblemCode, { problems: Problem[]; samples: Sample[] }>();
+  readonly samples = new Cases();
+  readonly #kept = new Map<ProblemCode, Problem[]>();
   /** The errors of unknown orders are listed only where no other row has their code, which they would bury. */
-  readonly #ofUnknown: Sample[] = [];
+  readonly #ofUnknown: Problem[] = [];
   readonly #values = new Map<string, MoneySums<Outcome>>();
-  #lastNeedy = '';
+  #lastNeedy: Row | undefined;
 
   addRow(row: Row): void {
     const { outcome, currency, cents } = row;
     this.rows += 1;
     this.#countOrder(row);
-    if (isOfUnknownOrder(row)) this.unknown += 1;
+    const isUnknown = isOfUnknownOrder(row);
+    if (isUnknown) this.unknown += 1;
     this.counts[outcome] = (this.counts[outcome] ?? 0) + 1;
-    for (const problem of row.problems) this.addProblem(problem, row);
+    for (const problem of row.problems) this.addProblem(problem, isUnknown);
+    if (row.problems.length > 0) this.samples.addRow(row, isUnknown);
     if (currency === undefined || cents === undefined) return;
     let byOutcome = this.#values.get(currency);
     if (!byOutcome) {
@@ -56,33 +55,20 @@ export class Tally {
     byOutcome.add(outcome, cents);
   }
 
-  addProblem(problem: Problem, row?: Row): void {
+  addProblem(problem: Problem, isUnknown = false): void {
     const { code } = problem;
     this.problemCounts[code] = (this.problemCounts[code] ?? 0) + 1;
-    if (row && code === 'never-posted' && isOfUnknownOrder(row)) {
-      if (this.#ofUnknown.length < SAMPLES_PER_CODE) this.#ofUnknown.push({ row, problem });
+    if (isUnknown && code === 'never-posted') {
+      if (this.#ofUnknown.length < OF_UNKNOWN_ORDERS) this.#ofUnknown.push(problem);
       return;
     }
-    let kept = this.#kept.get(code);
-    if (!kept) {
-      kept = { problems: [], samples: [] };
-      this.#kept.set(code, kept);
-    }
-    if (kept.problems.length < PROBLEMS_PER_CODE) kept.problems.push(problem);
-    if (row && kept.samples.length < SAMPLES_PER_CODE) kept.samples.push({ row, problem });
+    const kept = this.#kept.get(code);
+    if (!kept) this.#kept.set(code, [problem]);
+    else if (kept.length < PROBLEMS_PER_CODE) kept.push(problem);
   }
 
   get problems(): Problem[] {
-    return [...this.#kept.values()]
-      .flatMap(({ problems }) => problems)
-      .concat(this.#standIns().map(({ problem }) => problem));
-  }
-
-  get samples(): Map<ProblemCode, Sample[]> {
-    return new Map([
-      ['never-posted', this.#standIns()],
-      ...[...this.#kept].map(([code, { samples }]) => [code, samples] as const),
-    ]);
+    return [...this.#kept.values(), this.#kept.has('never-posted') ? [] : this.#ofUnknown].flat();
   }
 
   totals(): Record<string, Partial<Record<Outcome, string>>> {
@@ -90,19 +76,15 @@ export class Tally {
   }
 
   #countOrder(row: Row): void {
-    const { continues, outcome, orderId, problems } = row;
+    const { continues, outcome, problems } = row;
     if (!continues) this.orders += 1;
     if (outcome === 'skipped') {
       const code = continues ? undefined : problems[0]?.code;
       if (code) this.passedOver[code] = (this.passedOver[code] ?? 0) + 1;
     } else if (needsPerson(row)) {
       // The row at fault need not be the one that stands for its order.
-      if (!continues || orderId !== this.#lastNeedy) this.needyOrders += 1;
-      this.#lastNeedy = orderId;
+      if (!isOfSameOrder(row, this.#lastNeedy)) this.needyOrders += 1;
+      this.#lastNeedy = row;
     }
-  }
-
-  #standIns(): Sample[] {
-    return this.#kept.has('never-posted') ? [] : this.#ofUnknown;
   }
 }

@@ -3,7 +3,7 @@ import { PROBLEM_CODES } from '../outcomes/problem-codes.ts';
 import { capitalized, formatCount, plural } from '../text/text.ts';
 import { describeEffects, describePlan, moneyFigures, ordersIn } from './deeds.ts';
 import { showSums } from './money-text.ts';
-import { adviceOf, leadingCause, problemGroups } from './problem-groups.ts';
+import { adviceOf, hasWarnings, leadingCause, problemGroups } from './problem-groups.ts';
 import { needyRows, type Summary, unitOf } from './summary.ts';
 
 export { problemGroups };
@@ -69,12 +69,13 @@ function lockedNote({ problemCounts, passedOver }: Summary): string {
 }
 
 /** A skipped row may be one that CJ has not posted yet or has refused for good, so this claims no more than it knows. */
-function nothingSent({ problemCounts, final }: Summary): string {
+function nothingSent(summary: Summary): string {
+  const { problemCounts, final, mode } = summary;
   if (problemCounts['still-locked']) return 'Nothing new was sent. CJ has not taken the corrections of locked orders.';
   if (!final && problemCounts['unknown-order']) {
     return "Nothing has been sent. Orders that CJ's records do not show yet are still being looked for.";
   }
-  return 'There was nothing new to send.';
+  return `There was nothing new to send.${mode === 'test' ? lockedNote(summary) : ''}`;
 }
 
 /** What was done, where the headline has not said it, and what that came to. */
@@ -93,13 +94,12 @@ export function nextStep(summary: Summary): string {
   const [cause] = leadingCause(summary)?.problems ?? [];
   if (cause) return adviceOf(cause);
   if (needyRows(summary) > 0) {
-    const step =
-      'Open errors.csv, fix each row as its cj_message says, and drop it. Or fix the whole file and drop that.';
+    const step = 'Open errors.csv: each row says what to do. Then drop it, or the whole file once fixed.';
     const { setting } = problemGroups(summary).find((group) => group.setting && group.severity === 'error') ?? {};
     return setting ? `${step} For some, the fix is "${setting}" in the config.` : step;
   }
   if (mode === 'test' || rehearsal) {
-    const warned = problemGroups(summary).some(({ quiet }) => !quiet) ? 'Read the warnings first. ' : '';
+    const warned = hasWarnings(summary) ? 'Read the warnings first. ' : '';
     return `${warned}To send the file for real, drop it in a deployed pipeline that is in live mode.`;
   }
   if (!final) return 'Nothing to do now. This report is updated as CJ posts the rows.';

@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { findingOf } from '../../../shared/outcomes/problems.ts';
 import { REPORT_FILES } from '../../../shared/reports/files.ts';
-import { leadingCause, type ProblemGroup, problemGroups } from '../../../shared/reports/problem-groups.ts';
+import { hasWarnings, leadingCause, type ProblemGroup, problemGroups } from '../../../shared/reports/problem-groups.ts';
 import { needyRows, type Summary } from '../../../shared/reports/summary.ts';
 import { headline, nextStep, savings } from '../../../shared/reports/verdict.ts';
 import { printable } from '../../../shared/text/text.ts';
@@ -16,11 +16,8 @@ import { Reading } from './reading.tsx';
 import { REPORT_STYLES } from './styles.ts';
 
 /** A run's report: what needs a person, then what was done, then the detail that lets both be checked. */
-export function renderPage({
-  summary,
-  changes,
-  ...cases
-}: ProblemsProps & { summary: Summary; changes?: Changes }): string {
+export function renderPage({ changes, ...cases }: ProblemsProps & { changes?: Changes }): string {
+  const { summary } = cases;
   const others = [needyRows(summary) > 0 && REPORT_FILES.errors, REPORT_FILES.results, REPORT_FILES.summary];
   const leading = leadingCause(summary);
   // A cause that is one sentence long is told in full by the header.
@@ -71,7 +68,7 @@ function Header({ summary, told, step }: { summary: Summary; told?: ProblemGroup
       {isNeedy && !cause && summary.newProblems === 0 && !summary.dryRun && <p>No problem here is new.</p>}
       <p class={isNeedy || cause ? 'advice' : undefined}>{printable(step)}</p>
       {/* The problems come next, and may push the figures off the screen. */}
-      {isNeedy && <p class="quiet">{savings(summary)}</p>}
+      {isNeedy && !summary.planned && <p class="quiet small">{savings(summary)}</p>}
     </header>
   );
 }
@@ -82,5 +79,6 @@ function toneOf(summary: Summary): string {
   if (planned) return dryRun ? 'neutral' : 'warning';
   if (status !== 'success') return status;
   if (leadingCause(summary)) return 'warning';
-  return rehearsal ? 'neutral' : status;
+  if (!rehearsal) return status;
+  return hasWarnings(summary) ? 'warning' : 'neutral';
 }

@@ -1,10 +1,11 @@
 import { Fragment, type JSX } from 'preact';
-import { findingOf } from '../../../shared/outcomes/problems.ts';
+import { findingOf, type Problem } from '../../../shared/outcomes/problems.ts';
 import type { FileFacts } from '../../../shared/reading/file-facts.ts';
 import { isUnsplit } from '../../../shared/reading/rows/row.ts';
+import type { Cases, Sample } from '../../../shared/reports/cases.ts';
 import { REPORT_FILES } from '../../../shared/reports/files.ts';
 import { adviceOf, type ProblemGroup } from '../../../shared/reports/problem-groups.ts';
-import type { Sample, Tally } from '../../../shared/reports/tally.ts';
+import { type Summary, unitOf } from '../../../shared/reports/summary.ts';
 import { formatCount, plural, printable, shorten } from '../../../shared/text/text.ts';
 
 /** Shown beside the bad cell, so that the row can be recognised. */
@@ -14,8 +15,9 @@ const FILE_MESSAGES = 10;
 type Columns = FileFacts['columns'];
 
 export interface ProblemsProps {
+  summary: Summary;
   columns: Columns;
-  samples: Tally['samples'];
+  samples: Cases;
 }
 
 interface SectionProps extends ProblemsProps {
@@ -25,39 +27,44 @@ interface SectionProps extends ProblemsProps {
   said: string;
 }
 
-export function Problems({ heading, groups, columns, samples, said }: SectionProps): JSX.Element | null {
-  if (groups.length === 0) return null;
+export function Problems({ heading, groups, ...props }: SectionProps): JSX.Element | null {
+  const shown = groups.filter((group) => ofFile(group).length + props.samples.of(group).count > 0);
+  if (shown.length === 0) return null;
   return (
     <section>
       <h2>{heading}</h2>
-      {groups.map((group) => (
-        <Cause
-          key={group.code}
-          group={group}
-          samples={(samples.get(group.code) ?? []).filter(({ problem }) => problem.severity === group.severity)}
-          columns={columns}
-          said={said}
-        />
+      {shown.map((group) => (
+        <Cause key={group.code} group={group} {...props} />
       ))}
     </section>
   );
 }
 
-interface CauseProps extends Pick<SectionProps, 'columns' | 'said'> {
-  group: ProblemGroup;
-  samples: Sample[];
+function ofFile({ problems }: ProblemGroup): Problem[] {
+  return problems.filter(({ line }) => line === undefined);
 }
 
 /** The first few cases of one problem, with each piece of advice once, under the cases that it is for. */
-function Cause({ group, samples, columns, said }: CauseProps): JSX.Element {
-  const ofFile = group.problems.filter(({ line }) => line === undefined).slice(0, FILE_MESSAGES);
-  const cases = [...ofFile.map((problem) => ({ problem, row: undefined })), ...(group.isOfRun ? [] : samples)];
-  const unshown = group.isOfRun ? 0 : group.count - cases.length;
+function Cause({
+  group,
+  summary,
+  samples,
+  columns,
+  said,
+}: ProblemsProps & { group: ProblemGroup; said: string }): JSX.Element {
+  const ofRows = samples.of(group);
+  const cases = [
+    ...ofFile(group)
+      .slice(0, FILE_MESSAGES)
+      .map((problem) => ({ problem, row: undefined })),
+    ...(group.isOfRun ? [] : ofRows.samples),
+  ];
+  const unshown = group.isOfRun ? 0 : ofFile(group).length + ofRows.count - cases.length;
   const listedIn = group.severity === 'error' ? REPORT_FILES.errors : REPORT_FILES.results;
   return (
     <article class={group.severity}>
       <h3>
-        {group.title} {samples.length > 0 && <span class="count">{plural(group.count, 'row')}</span>}
+        {group.title} {ofRows.count > 0 && <span class="count">{plural(ofRows.count, unitOf(summary))}</span>}
       </h3>
       <p class="quiet code">
         {group.severity}: {group.code}
@@ -74,7 +81,7 @@ function Cause({ group, samples, columns, said }: CauseProps): JSX.Element {
         </Fragment>
       ))}
       {unshown > 0 && (
-        <p class="quiet small">{`And ${formatCount(unshown)} more${ofFile.length > 0 ? '' : ` in ${listedIn}`}.`}</p>
+        <p class="quiet small">{`And ${formatCount(unshown)} more in ${ofRows.count > 0 ? listedIn : REPORT_FILES.summary}.`}</p>
       )}
     </article>
   );
