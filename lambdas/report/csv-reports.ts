@@ -44,7 +44,7 @@ export function errorsCsv({ columns, kind, columnsTellKind }: FileFacts): {
   header: string;
   lines(rows: Row[]): string;
 } {
-  const marker = kind && kind !== 'sync' && !columnsTellKind ? [kindMarker(kind)] : [];
+  const marker = kind && !columnsTellKind ? [kindMarker(kind)] : [];
   const format = (rows: unknown[][]): string => toCsv(rows, { guard: 'formulas-and-ids' });
   // A row that could not be split keeps its text in the first cell, where it cannot pass for an order.
   const ownCells = (row: Row): unknown[] =>

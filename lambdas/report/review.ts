@@ -29,6 +29,8 @@ export interface Review {
   changes: Changes;
 }
 
+const NO_STEPS = { create: 0, restate: 0, cancel: 0 };
+
 const INTERRUPTED = cause(
   'run-interrupted',
   'the run stopped before CJ was known to have this row.',
@@ -75,13 +77,15 @@ export async function reviewRun(
     tally.addProblem(problem);
 
   const final = !isAwaited || checking.finished;
+  const dryRun = (run.dryRun && !run.approved) || undefined;
+  const plansNothing = dryRun && !facts.refused && !tally.counts['not-sent'];
   const summary: Summary = {
     ...summarize({ ...run, final }, facts, tally, clock.now()),
     rehearsal: standIn ?? (isLive ? undefined : 'test-mode'),
     done: changes.done,
     accepted: changes.accepted,
-    dryRun: (run.dryRun && !run.approved) || undefined,
-    planned: changes.planned && { ...changes.planned, takenOff: stakes.planned },
+    dryRun,
+    planned: changes.planned ? { ...changes.planned, takenOff: stakes.planned } : plansNothing ? NO_STEPS : undefined,
     ...stakes.savings,
   };
   const { status, rows, counts, problemCounts, unknownOrders } = summary;

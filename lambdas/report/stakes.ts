@@ -39,7 +39,8 @@ export class Stakes {
   addRow(row: SettledRow): void {
     if (row.continues) return;
     const { value, commissionSaved, commissionLost, locksAt = Infinity, shared, planned, stake } = row.result ?? {};
-    if (commissionLost) this.#commissionLost.add(this.#accountCurrency, commissionLost);
+    // Nothing is stored for a held file, so a later run will count the same loss.
+    if (commissionLost && !row.result?.tentative) this.#commissionLost.add(this.#accountCurrency, commissionLost);
     if (shared) return;
     const change = changeOf(row.result);
     const currency = value?.currency ?? row.currency ?? this.#accountCurrency;

@@ -1,3 +1,4 @@
+import { tellsRefunds } from '../order/order.ts';
 import { formatCount, listed, plural } from '../text/text.ts';
 import { type Sums, showSums } from './money-text.ts';
 import type { Effects, Summary } from './summary.ts';
@@ -23,13 +24,18 @@ export function describeEffects(effects: Effects | undefined): string {
   );
 }
 
-/** "restate 12 orders and cancel 3, taking 480.00 USD off their value" */
-export function describePlan(planned: NonNullable<Summary['planned']>): string {
-  const steps = (['restate', 'cancel', 'create'] as const)
-    .filter((step) => planned[step] > 0)
-    .map((step, at) => `${step} ${ordersAtFirst(planned[step], at)}`);
-  const money = planned.takenOff ? `, and take off ${showSums(planned.takenOff)} of order value` : '';
-  return (listed(steps, 'and') || 'change no order') + money;
+/** The steps of a held file's plan that occur. A refund can only lower an order. */
+export function plannedSteps({ planned, kind }: Summary): [verb: string, count: number][] {
+  const { restate = 0, cancel = 0, create = 0 } = planned ?? {};
+  const steps = { [tellsRefunds(kind) ? 'lower' : 'restate']: restate, cancel, create };
+  return Object.entries(steps).filter(([, count]) => count > 0);
+}
+
+/** "lower 12 orders and cancel 3, taking off 480.00 USD of order value" */
+export function describePlan(summary: Summary): string {
+  const steps = plannedSteps(summary).map(([verb, count], at) => `${verb} ${ordersAtFirst(count, at)}`);
+  const takenOff = showSums(summary.planned?.takenOff);
+  return (listed(steps, 'and') || 'change no order') + (takenOff && `, taking off ${takenOff} of order value`);
 }
 
 /** Each label says whether it is order value or commission, and none from a simulator passes for real. */

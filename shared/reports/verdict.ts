@@ -20,7 +20,7 @@ export function headline(summary: Summary): string {
   const where = leading?.setting ? ' The fix is in the config.' : '';
   if (refused && leading) return `Nothing was sent. ${leading.title}.${where}`;
   if (rows === 0) return 'The file has a header and no rows, so there was nothing to send.';
-  if (planned) return `This ${dryRun ? 'dry run sent nothing' : 'file is held'}. It would ${describePlan(planned)}.`;
+  if (planned) return `This ${dryRun ? 'dry run sent nothing' : 'file is held'}. It would ${describePlan(summary)}.`;
   if (needyRows(summary) > 0) return `${needs(summary)}.${leading?.isOfRun ? ` ${leading.title}.` : ''}${where}`;
   return leading ? `Nothing was sent. ${leading.title}.${where}` : (progress(summary) ?? nothingSent(summary));
 }

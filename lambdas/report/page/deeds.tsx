@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { countedEffects, moneyFigures, ordersIn } from '../../../shared/reports/deeds.ts';
+import { countedEffects, moneyFigures, ordersIn, plannedSteps } from '../../../shared/reports/deeds.ts';
 import { quietLine } from '../../../shared/reports/problem-groups.ts';
 import type { Summary } from '../../../shared/reports/summary.ts';
 import { formatCount } from '../../../shared/text/text.ts';
@@ -7,7 +7,7 @@ import { Figure } from './document.tsx';
 
 /** What the run did to orders or would do, what that came to, and what it passed over. */
 export function Deeds({ summary }: { summary: Summary }): JSX.Element {
-  const { planned, rehearsal } = summary;
+  const { planned } = summary;
   const orders = orderFigures(summary);
   const money = moneyFigures(summary);
   if (planned?.takenOff) money.push({ label: 'Order value to take off', sums: planned.takenOff });
@@ -16,11 +16,11 @@ export function Deeds({ summary }: { summary: Summary }): JSX.Element {
     <section id="deeds">
       {orders.length + money.length > 0 && (
         <>
-          <h2>{planned ? 'What it would do' : `What ${rehearsal ? 'the rehearsal' : 'it'} did`}</h2>
+          <h2>{headingOf(summary)}</h2>
           <article>
             {orders.length > 0 && (
               <dl class="figures orders">
-                {orders.map(([label, count]) => (
+                {orders.map(({ label, count }) => (
                   <Figure key={label} label={label} text={formatCount(count)} />
                 ))}
               </dl>
@@ -41,15 +41,19 @@ export function Deeds({ summary }: { summary: Summary }): JSX.Element {
   );
 }
 
-function orderFigures({ done, accepted, planned, mode }: Summary): [string, number][] {
-  const figures: [string, number | undefined][] = [
-    ...countedEffects(done).map(([effect, count]): [string, number] => [`Orders ${effect}`, count]),
-    [mode === 'test' ? 'Orders checked' : 'Orders sent, not confirmed', ordersIn(accepted)],
-    ['Orders to restate', planned?.restate],
-    ['Orders to cancel', planned?.cancel],
-    ['Orders to create', planned?.create],
-  ];
-  return figures.flatMap(([label, count]) => (count ? [[label, count]] : []));
+function headingOf({ planned, done, accepted, rehearsal }: Summary): string {
+  const did = `What ${rehearsal ? 'the rehearsal' : 'it'} did`;
+  if (!planned) return did;
+  return done || accepted ? `${did}, and would do` : 'What it would do';
+}
+
+function orderFigures(summary: Summary): { label: string; count: number }[] {
+  const { done, accepted, mode } = summary;
+  return [
+    ...countedEffects(done).map(([effect, count]) => ({ label: `Orders ${effect}`, count })),
+    { label: mode === 'test' ? 'Orders checked' : 'Orders sent, not confirmed', count: ordersIn(accepted) },
+    ...plannedSteps(summary).map(([verb, count]) => ({ label: `Orders to ${verb}`, count })),
+  ].filter(({ count }) => count > 0);
 }
 
 /** Where the figures come from. */

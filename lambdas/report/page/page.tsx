@@ -75,8 +75,8 @@ function Header({ summary, told, step }: { summary: Summary; told?: ProblemGroup
 
 /** Green is for money that has moved as it should, and red for what went wrong, which a held file has not. */
 function toneOf(summary: Summary): string {
-  const { status, planned, dryRun, rehearsal } = summary;
-  if (planned) return dryRun ? 'neutral' : 'warning';
+  const { status, counts, planned, dryRun, rehearsal } = summary;
+  if (planned) return dryRun && needyRows(summary) === (counts['not-sent'] ?? 0) ? 'neutral' : 'warning';
   if (status !== 'success') return status;
   if (leadingCause(summary)) return 'warning';
   if (!rehearsal) return status;

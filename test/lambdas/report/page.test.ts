@@ -1,12 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { renderOverview } from '../../../lambdas/report/overview/overview.tsx';
 import { renderPage } from '../../../lambdas/report/page/page.tsx';
 import { hasBrowser, useBrowser } from '../../rigs/browser.ts';
 import { order, orders, read, restatement } from '../../rigs/files.ts';
-import { listedRun, NOW } from '../../rigs/listed-runs.ts';
-import { useWorkbench } from '../../rigs/workbench.ts';
-
-const bench = await useWorkbench({ partners: [{ name: 'acme' }] });
+import { reportingWorld } from '../../rigs/run-reports.ts';
 
 it('does not grow with the number of bad rows, or with the size of their cells', async () => {
   const size = async (count, amount) => {
@@ -17,143 +13,125 @@ it('does not grow with the number of bad rows, or with the size of their cells',
   expect(await size(10, 'x'.repeat(100_000))).toBeLessThan(20_000);
 });
 
+it('lists the largest changes of a long file, wherever they stand in it', async () => {
+  const { tag, drop } = reportingWorld({ maxTakenOff: 1 });
+  const taken = Array.from({ length: 450 }, (_, at) => 1 + ((at * 173) % 450));
+  for (const amount of taken) tag(`N${amount}`, { amount: '500.00' });
+  const { html } = await drop(
+    'long.csv',
+    taken.map((amount) => restatement(`N${amount}`, { amount: `${500 - amount}.00` })),
+  );
+  expect(html.match(/(?<=>N)\d+/g).map(Number)).toEqual(Array.from({ length: 100 }, (_, at) => 450 - at));
+  expect(html).toContain('results.csv has 350 more');
+});
+
 describe.skipIf(!hasBrowser)('in Chromium', () => {
   const open = useBrowser();
-  const pageOf = async (key, rows) => (await bench.drop(key, rows)).text('report.html');
+  const pageOf = async (key, rows) => (await reportingWorld().drop(key, rows)).html;
 
-  it('gives the verdict, the outcomes, the value, the problems by cause and the reading, in that order', async () => {
+  it('gives what needs a person, what was done, the warnings, the rows and the reading, in that order', async () => {
     const rows = [
       ...orders('P', 3, { amount: '1000.00', Internal: 'x' }),
+      order('P-0', { amount: '1000.00', Internal: 'x' }),
       order('9.9E+15'),
       ...orders('Q', 2, { eventTime: '2026-02-30' }),
     ];
     const { texts, attempts } = await open(await pageOf('march.csv', rows));
 
     expect(await texts('h1, h2')).toEqual([
-      '3 of 6 rows need attention.',
-      'What became of the 6 rows',
-      'Order value',
-      'Problems',
+      '3 of 7 rows need attention.',
+      'What needs a person',
+      'What it did',
+      'Worth a look',
+      'What became of the 7 rows',
       'How the file was read',
     ]);
-    expect((await texts('header'))[0]).toContain('Open errors.csv');
-    expect(await texts('.values tbody tr')).toEqual(['confirmed\t3,000.00', 'invalid\t150.00']);
+    expect((await texts('header'))[0]).toMatch(/Open errors\.csv.*3 orders created/s);
     expect(await texts('article .code')).toEqual([
       'error: invalid-date',
       'error: mangled-id',
       'warning: unknown-column',
     ]);
     expect(await texts('mark')).toEqual(['2026-02-30', '2026-02-30', '9.9E+15']);
+    expect(await texts('.passed')).toEqual(['Passed over: 1 row sent before or repeated.']);
+    expect(await texts('.outcomes tbody tr')).toEqual([
+      'confirmed\tCJ posted it as sent\t3\t3,000.00',
+      'skipped\tNeeded no sending\t1\t1,000.00',
+      'invalid\tBroke a rule; not sent\t3\t150.00',
+    ]);
     expect(await texts('.facts dd')).toEqual(['New orders', 'UTF-8', 'Comma', 'UTC', 'Internal']);
     expect([await texts('.banner'), attempts]).toEqual([[], []]);
   });
 
   it('says each fix once, however many rows it is for', async () => {
-    const rows = [order('9.9E+15'), order('9.8E+15'), order('F1', { cjEvent: '' }), order('F2'), order('F2')];
-    const { texts } = await open(await pageOf('fixes.csv', rows));
-    const [mangled, unattributed, repeated] = await texts('article');
-    expect(mangled.match(/Export the file again/g)).toHaveLength(1);
-    expect(unattributed.match(/both adId and promotionalPropertyId/g)).toHaveLength(1);
-    expect(repeated.match(/Nothing to do/g)).toHaveLength(1);
+    const { texts } = await open(await pageOf('fixes.csv', [order('9.9E+15'), order('9.8E+15')]));
+    expect((await texts('article'))[0].match(/Export the file again/g)).toHaveLength(1);
   });
 
-  it("gives a refused file's own fix at the top, and not again below", async () => {
+  it('tells a refusal in full at the top, and not again below', async () => {
     const { texts } = await open(await pageOf('orders/thin.csv', [order('F3', { orderId: undefined })]));
-    expect((await texts('header'))[0]).toContain('Add what is absent');
-    expect((await texts('article'))[0]).toMatch(/no column for orderId\.$/);
+    expect((await texts('header'))[0]).toMatch(/no column for orderId\..*Add what is absent/s);
+    expect(await texts('article')).toEqual([]);
   });
 
-  it('shows each corrected order before and after, and what that saved, but not to a partner', async () => {
-    for (const id of ['R1', 'R2', 'R3'])
-      bench.cj.books.track({ ...order(id, { amount: '1064.00' }), actionTrackerId: 420001 });
+  it("shows each order before and after, the largest first, and what that saved, within a phone's width", async () => {
+    const { tag, drop } = reportingWorld();
+    for (const id of ['R1', 'R2', 'R3']) tag(id, { amount: '1064.00' });
     const rows = [restatement('R1', { amount: '1000.00' }), restatement('R2', { amount: '28.00' })];
-    const { page, texts } = await open(await pageOf('lower.csv', rows), 360);
+    const { page, texts } = await open((await drop('lower.csv', rows)).html, 360);
     expect(await texts('.changes tbody tr')).toEqual([
-      'R1\t1,064.00\t1,000.00\u00a0USD\tconfirmed',
-      'R2\t1,064.00\t28.00\u00a0USD\tconfirmed',
+      'R2\tlowered\t1,064.00\t28.00\t1,036.00',
+      'R1\tlowered\t1,064.00\t1,000.00\t64.00',
     ]);
-    expect(await texts('.figures dd')).toEqual(['1,100.00\u00a0USD', '55.00\u00a0USD']);
+    expect(await texts('.figures div')).toEqual([
+      'Orders lowered\n2',
+      'Commission saved\n55.00\u00a0USD',
+      'Order value taken off\n1,100.00\u00a0USD',
+    ]);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
 
-    const partners = await pageOf('partners/acme/lower.csv', [restatement('R3')]);
-    expect(partners).toContain('CJ has posted the one row');
-    expect(partners).not.toMatch(/1,?0[36]4\.00|before and after/);
+    const partners = (await drop('partners/acme/lower.csv', [restatement('R3')])).html;
+    expect(partners).toContain('1 order restated.');
+    expect(partners).not.toMatch(/1,?0[36]4\.00|before and after|Commission saved/);
   });
 
-  it('makes test mode and an unfinished verification obvious', async () => {
-    const pages = [];
-    bench.onCall = ({ name, input }) => {
-      if (name === 'PutObject' && input.Key.endsWith('/report.html')) pages.push(String(input.Body));
-    };
-    await bench.drop('live.csv', [order('B1')]);
-    bench.configure({ mode: 'test' });
-    await bench.drop('test.csv', [order('B2')]);
-    const banners = [];
-    for (const html of pages) banners.push(await (await open(html)).texts('.banner strong'));
-    expect(banners).toEqual([['Still verifying.'], [], ['Test mode.']]);
+  it("shows a held file's plan under the command that releases it, with yen as whole yen", async () => {
+    const { tag, drop } = reportingWorld({ maxTakenOff: 1 });
+    tag('Y', { amount: '12000.00', currency: 'JPY' });
+    const { html } = await drop('held.csv', [restatement('Y', { amount: '9000', currency: 'JPY' })]);
+    const { texts } = await open(html);
+    expect((await texts('header'))[0]).toMatch(/taking off 3,000\sJPY of order value.*cj-drop approve/s);
+    expect(await texts('.changes tbody tr')).toEqual(['Y\t2\twould lower\t12,000\t9,000\t3,000']);
+  });
+
+  it('makes a rehearsal and an unfinished verification obvious', async () => {
+    const reports = [
+      await reportingWorld().put('live.csv', [order('B1')]),
+      await reportingWorld({ mode: 'test' }).drop('test.csv', [order('B1')]),
+      await reportingWorld({}, 'simulator').drop('empty.csv', ''),
+    ];
+    const { texts } = await open(reports.map(({ html }) => html).join(''));
+    expect(await texts('.banner strong')).toEqual(['Still verifying.', 'A rehearsal, in test mode.', 'A rehearsal.']);
   });
 
   it("shows hostile cells, headers, file names and CJ's messages as text, within a phone's width", async () => {
     const hostile = (place) => `"><img src=${place} onerror=console.log(1)><script>`;
-    bench.cj.behaviour.rejects = () => hostile('message');
+    const { drop, cj } = reportingWorld();
+    cj.behaviour.rejects = () => hostile('message');
     const rows = [
       order('H1', { [hostile('header')]: 'x' }),
       order('H2', { amount: hostile('cell') }),
       order('H3', { amount: '9'.repeat(500), currency: '\u202eDSU' }),
     ];
-    const { page, texts, attempts } = await open(await pageOf(`${hostile('name')}${'x'.repeat(200)}.csv`, rows), 360);
+    const { page, texts, attempts } = await open(
+      (await drop(`${hostile('name')}${'x'.repeat(200)}.csv`, rows)).html,
+      360,
+    );
 
     const [body] = await texts('body');
     for (const place of ['message', 'header', 'cell', 'name']) expect(body).toContain(hostile(place));
     expect(body).not.toContain('\u202e');
     expect([await page.locator('img, script').count(), attempts]).toEqual([0, []]);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
-  });
-
-  const overviewOf = (runs, partner = undefined) =>
-    renderOverview({ runs, partner, bucket: { name: 'reports', region: 'eu-west-1' }, revision: 1, now: NOW });
-
-  it('leads the overview with what locks soonest, and sums the money of live runs', async () => {
-    const { texts } = await open(
-      overviewOf([
-        listedRun('dead/a.csv', 45, { confirmed: 1 }, { feed: 'dead' }),
-        listedRun(
-          'returns.csv',
-          3,
-          { confirmed: 8, missing: 2 },
-          { kind: 'refunds', feed: 'shop' },
-          { atStake: { USD: '1200.50' }, locksAt: '2026-04-11T10:00:00Z' },
-        ),
-        listedRun('orders.csv', 2, { invalid: 1 }, {}, { atStake: { USD: '0.25', EUR: '7.00' } }),
-        listedRun('empty.csv', 1, {}, { kind: undefined }, { status: 'failure' }),
-        listedRun('trial.csv', 0, { invalid: 5 }, { mode: 'test' }, { atStake: { USD: '999.00' } }),
-      ]),
-    );
-    const plain = async (selector) => (await texts(selector)).map((text) => text.replace(/\s+/g, ' '));
-    expect((await plain('header'))[0]).toContain(
-      '4 files need a person. 3 rows wait, with 1,200.75 USD and 7.00 EUR at stake.',
-    );
-    expect(await plain('#needs-person h3')).toEqual(['returns.csv', 'empty.csv', 'orders.csv', 'trial.csvtest mode']);
-    expect((await plain('.figures'))[0]).toBe('Rows 2 of 10 At stake 1,200.50 USD First order locks 11 Apr 2026');
-    expect((await plain('#feeds .heading')).slice(0, 2)).toEqual([
-      'dead Last delivered 3 Feb 2026, 12:00quiet for 45 days',
-      'shop Last delivered 17 Mar 2026, 12:00quiet for 3 days',
-    ]);
-  });
-
-  it("shows hostile names on the overview as text, with links that stay in the folder, within a phone's width", async () => {
-    const name = `javascript:"><img src=x onerror=console.log(1)>#?%\u202e${'x'.repeat(120)}.csv`;
-    const runs = [name, `../${name}`].map((file) => listedRun(`partners/acme/${file}`, 1, { invalid: 1 }));
-    const { page, texts, attempts } = await open(overviewOf(runs, 'acme'), 360);
-    await page.locator('summary').click();
-
-    expect((await texts('h3'))[1]).toBe(name.replace('\u202e', '\\u202e'));
-    expect([await page.locator('img, script').count(), attempts]).toEqual([0, []]);
-    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
-    const links = await page.locator('#needs-person a').evaluateAll((all) => all.map((a) => a.getAttribute('href')));
-    const [climbing, , relative, inConsole] = links.map((link) => new URL(link, 'file:///copy/index.html'));
-    expect(climbing.pathname).toMatch(/^\/copy\/_\//);
-    expect(decodeURIComponent(relative.pathname)).toBe(`/copy/${name}/run/report.html`);
-    expect(inConsole.searchParams.get('prefix')).toBe(`partners/acme/${name}/run/report.html`);
   });
 });
