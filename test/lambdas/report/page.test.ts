@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { renderPage } from '../../../lambdas/report/page/page.tsx';
 import { hasBrowser, useBrowser } from '../../rigs/browser.ts';
-import { order, orders, read, restatement } from '../../rigs/files.ts';
+import { ACCOUNT, order, orders, read, restatement } from '../../rigs/files.ts';
 import { reportingWorld } from '../../rigs/run-reports.ts';
 
 it('does not grow with the number of bad rows, or with the size of their cells', async () => {
@@ -96,7 +96,7 @@ describe.skipIf(!hasBrowser)('in Chromium', () => {
   });
 
   it("shows a held file's plan under the command that releases it, with yen as whole yen", async () => {
-    const { tag, drop } = reportingWorld({ maxTakenOff: 1 });
+    const { tag, drop } = reportingWorld({ maxTakenOff: 1, accounts: [{ ...ACCOUNT, currency: 'JPY' }] });
     tag('Y', { amount: '12000.00', currency: 'JPY' });
     const { html } = await drop('held.csv', [restatement('Y', { amount: '9000', currency: 'JPY' })]);
     const { texts } = await open(html);
@@ -117,7 +117,7 @@ describe.skipIf(!hasBrowser)('in Chromium', () => {
   it("shows hostile cells, headers, file names and CJ's messages as text, within a phone's width", async () => {
     const hostile = (place) => `"><img src=${place} onerror=console.log(1)><script>`;
     const { drop, cj } = reportingWorld();
-    cj.behaviour.rejects = () => hostile('message');
+    cj.behaviour.fault = () => ({ status: 503, reason: hostile('message') });
     const rows = [
       order('H1', { [hostile('header')]: 'x' }),
       order('H2', { amount: hostile('cell') }),
