@@ -1,28 +1,16 @@
 import { isProblemCode, PROBLEM_CODES, type ProblemCode, type ProblemGuide } from '../outcomes/problem-codes.ts';
 import type { Problem } from '../outcomes/problems.ts';
 import { capitalized, formatCount, listed, plural } from '../text/text.ts';
+import { CODE_ROLES, type CodeRole } from './code-roles.ts';
 import { needyRows, type Summary, unitOf } from './summary.ts';
 
-export interface ProblemGroup extends ProblemGuide {
+export interface ProblemGroup extends ProblemGuide, CodeRole {
   code: ProblemCode;
   severity: Problem['severity'];
   count: number;
   /** Those worth showing: none where the count says all, and one where it is the same for every row. */
   problems: Problem[];
-  /** No row is at fault: something kept the whole run from going on. */
-  isOfRun: boolean;
 }
-
-const OF_RUN: readonly ProblemCode[] = [
-  'held',
-  'cj-unreachable',
-  'token-refused',
-  'account-refused',
-  'run-interrupted',
-  'mode-changed',
-  'cannot-look-up',
-  'never-checked',
-];
 
 /** Problems by cause: errors before warnings, and the commonest first. */
 export function problemGroups({ problems, problemCounts }: Summary): ProblemGroup[] {
@@ -31,17 +19,15 @@ export function problemGroups({ problems, problemCounts }: Summary): ProblemGrou
       // A code can be an error in one row and a warning in another. Those that are not listed count with the first.
       const bySeverity = [...Map.groupBy(own, ({ severity }) => severity)].sort(([a], [b]) => a.localeCompare(b));
       const unlisted = (problemCounts[code] ?? own.length) - own.length;
-      const guide = PROBLEM_CODES[code];
-      const isOfRun = OF_RUN.includes(code);
+      const role = CODE_ROLES[code] ?? {};
       return bySeverity.map(
         ([severity, group], at): ProblemGroup => ({
-          ...guide,
+          ...PROBLEM_CODES[code],
+          ...role,
           code,
           severity,
-          isOfRun,
-          setting: guide.setting ?? (group.every(({ setting }) => setting) ? group[0]?.setting : undefined),
           count: group.length + (at === 0 ? unlisted : 0),
-          problems: guide.quiet ? [] : isOfRun ? group.slice(0, 1).map(ofNoLine) : group,
+          problems: role.quiet ? [] : role.isOfRun ? group.slice(0, 1).map(ofNoLine) : group,
         }),
       );
     })
@@ -61,7 +47,7 @@ export function leadingCause(summary: Summary): ProblemGroup | undefined {
   // A file of which nothing could be used is no success, though no row is at fault.
   if (needy === 0) return groups.find(({ setting }) => setting && summary.counts.skipped === summary.rows);
   const explainsAll = ({ isOfRun, setting, count, severity }: ProblemGroup): boolean =>
-    severity === 'error' && count >= needy && (isOfRun || setting !== undefined);
+    severity === 'error' && count >= needy && Boolean(isOfRun ?? setting);
   return groups.find(({ code }) => code === 'held') ?? groups.find(explainsAll);
 }
 
@@ -85,7 +71,7 @@ export function adviceOf({ advice, code }: Problem): string {
 export function quietLine(summary: Summary): string | undefined {
   const passed = Object.entries(summary.passedOver ?? summary.problemCounts)
     .flatMap(([code, count]) => {
-      const why = isProblemCode(code) && PROBLEM_CODES[code].passedOver;
+      const why = isProblemCode(code) && CODE_ROLES[code]?.passedOver;
       return why ? [{ why, count }] : [];
     })
     .sort((a, b) => b.count - a.count)

@@ -15,11 +15,13 @@ const KINDS = {
 export function Reading({ summary: { kind, reading, refused } }: { summary: Summary }): JSX.Element | null {
   if (!reading) return null;
   const packing = reading.zip ? 'zip' : reading.gzip && 'gzip';
-  const facts: [string, string | undefined][] = [
+  const isText = reading.sheet === undefined;
+  const facts: [string, string | false | undefined][] = [
     ['Kind', kind ? KINDS[kind] : 'Not known'],
     ['Feed', reading.feed],
-    ['Encoding', `${reading.encoding.toUpperCase()}${packing ? `, packed with ${packing}` : ''}`],
-    ['Separator', SEPARATORS[reading.separator] ?? reading.separator],
+    ['Sheet', reading.sheet],
+    ['Encoding', isText && `${reading.encoding.toUpperCase()}${packing ? `, packed with ${packing}` : ''}`],
+    ['Separator', isText && (SEPARATORS[reading.separator] ?? reading.separator)],
     ['Times with no offset', reading.timeZone],
     ['Dates like 04/03', reading.dateOrder && DATE_ORDERS[reading.dateOrder]],
     [
