@@ -22,12 +22,11 @@ export function resultsCsv(rows: SettledRow[]): string {
       row.result?.commissionId,
       ...valueCells(row),
     ]),
-    { guard: 'formulas-but-not-numbers' },
   );
 }
 
 /** Every row of an order has its `before` and `after`. Only `takenOff` can be summed. */
-function valueCells(row: SettledRow): (string | undefined)[] {
+function valueCells(row: SettledRow): unknown[] {
   const value = row.result?.value;
   if (!value) return ['', '', '', ''];
   const takenOff = takenOffBy(row);
@@ -35,7 +34,8 @@ function valueCells(row: SettledRow): (string | undefined)[] {
     formatCents(value.before),
     formatCents(value.after),
     value.currency ?? row.currency,
-    takenOff === undefined ? '' : formatCents(takenOff),
+    // A raise is negative. As a string it would be guarded like a formula, and a spreadsheet would not sum it.
+    takenOff === undefined ? '' : { toString: (): string => formatCents(takenOff) },
   ];
 }
 
