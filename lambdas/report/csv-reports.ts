@@ -34,9 +34,13 @@ function valueCells(row: SettledRow): unknown[] {
     formatCents(value.before),
     formatCents(value.after),
     value.currency ?? row.currency,
-    // A raise is negative. As a string it would be guarded like a formula, and a spreadsheet would not sum it.
-    takenOff === undefined ? '' : { toString: (): string => formatCents(takenOff) },
+    takenOff === undefined ? '' : summable(takenOff),
   ];
+}
+
+/** A raise is negative. As a string it would be guarded like a formula, and a spreadsheet would not sum it. */
+function summable(cents: number): string | number {
+  return cents < 0 ? Number(formatCents(cents)) : formatCents(cents);
 }
 
 /** errors.csv has the file's own columns, so it can be fixed and dropped as it is. */

@@ -11,16 +11,19 @@ export const problemSchema = z.object({
   message: z.string(),
   /** The end of `message` that says what to do. A page gives it once for many rows. */
   advice: z.string().optional(),
+  /** The key of the config where the fix is, if that is not so for all problems of its code. */
+  setting: z.string().optional(),
 });
 export type Problem = z.infer<typeof problemSchema>;
 
 /** A problem that does not know its line yet. */
-export const causeSchema = problemSchema.pick({ code: true, message: true, advice: true });
+export const causeSchema = problemSchema.pick({ code: true, message: true, advice: true, setting: true });
 export type Cause = z.infer<typeof causeSchema>;
 
 /** A message stands alone in errors.csv, so it says what was found and then what to do. */
-export function cause(code: ProblemCode, finding: string, advice?: string): Cause {
-  return advice ? { code, message: `${finding} ${advice}`, advice } : { code, message: finding };
+export function cause(code: ProblemCode, finding: string, advice?: string, setting?: string): Cause {
+  if (!advice) return { code, message: finding };
+  return { code, message: `${finding} ${advice}`, advice, ...(setting && { setting }) };
 }
 
 export function findingOf({ message, advice }: Pick<Cause, 'message' | 'advice'>): string {
@@ -32,15 +35,15 @@ export function severityOf(code: ProblemCode): Problem['severity'] {
 }
 
 /** A finding, with advice if there is any beyond its code's general fix. */
-export type Wording = string | readonly [finding: string, advice: string];
+export type Wording = string | readonly [finding: string, advice: string, setting?: string];
 
 export function fileProblem(code: ProblemCode, wording: Wording, column?: string): Problem {
   const worded = typeof wording === 'string' ? cause(code, wording) : cause(code, ...wording);
   return { column, severity: severityOf(code), ...worded };
 }
 
-export function rowProblem(line: number, { code, message, advice }: Cause): Problem {
-  return { line, severity: severityOf(code), code, message: `Line ${line}: ${message}`, advice };
+export function rowProblem(line: number, { code, message, advice, setting }: Cause): Problem {
+  return { line, severity: severityOf(code), code, message: `Line ${line}: ${message}`, advice, setting };
 }
 
 export function isError(problem: Problem): boolean {

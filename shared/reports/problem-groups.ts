@@ -26,6 +26,7 @@ export function problemGroups({ problems, problemCounts }: Summary): ProblemGrou
           ...role,
           code,
           severity,
+          setting: role.setting ?? (group.every(({ setting }) => setting) ? group[0]?.setting : undefined),
           count: group.length + (at === 0 ? unlisted : 0),
           problems: role.quiet ? [] : role.isOfRun ? group.slice(0, 1).map(ofNoLine) : group,
         }),

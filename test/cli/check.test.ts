@@ -76,7 +76,7 @@ describe('a feed', () => {
       cwd,
     });
     expect([status, stderr]).toEqual([0, '']);
-    expect(stdout).toMatch(/1 valid, 5 skipped\)\n.*not-a-cj-order ×5.*\n$/);
+    expect(stdout).toMatch(/1 valid, 5 skipped\)\n {2}Passed over: 5 orders not referred by CJ\.\n$/);
   });
 
   it('is drafted with its preset, but with no guess at the order id', async () => {

@@ -41,7 +41,7 @@ describe('takenOff in results.csv', () => {
     const { tag, drop } = reportingWorld();
     for (const id of ['UP', 'DOWN']) tag(id);
     const report = await drop('restated.csv', [restatement('UP', { amount: '55.00' }), restatement('DOWN')]);
-    expect([takenOff(report), report.summary.takenOff]).toEqual([['-5.00', '20.00'], { USD: '15.00' }]);
+    expect([takenOff(report), report.summary.takenOff]).toEqual([['-5', '20.00'], { USD: '15.00' }]);
     expect(verdict(report.summary)).toBe('1 order lowered and 1 restated.');
   });
 
