@@ -1,5 +1,4 @@
 import type { OrderFile } from '../../shared/ledger/orders.ts';
-import { describeCents } from '../../shared/order/cents.ts';
 import { type Change, OrderHistory } from '../../shared/order/observed/history.ts';
 import { toInstant } from '../../shared/time/time.ts';
 
@@ -48,6 +47,5 @@ export function cjHoldings({ mirrored }: OrderFile, now: number): CjHolding[] {
 }
 
 function amountAfter(change: Change | undefined): string | undefined {
-  const cents = change?.holding?.cents(({ sale }) => sale.own);
-  return cents === undefined ? undefined : describeCents(cents, undefined);
+  return change?.holding?.sum(({ sale }) => sale.own)?.decimal;
 }

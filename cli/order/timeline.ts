@@ -1,6 +1,6 @@
 import type { OrderFile } from '../../shared/ledger/orders.ts';
 import { shortId } from '../../shared/order/sent/entry.ts';
-import type { BookedRefund } from '../../shared/order/wanted/book.ts';
+import { type BookedRefund, typeOf } from '../../shared/order/wanted/book.ts';
 import { shortTime } from '../../shared/time/time.ts';
 import type { CjHolding } from './cj-holdings.ts';
 import type { SentEvent } from './sent-events.ts';
@@ -53,11 +53,12 @@ function sentMoment(event: SentEvent): Moment {
 }
 
 function refundMoment(refund: BookedRefund, mode: string): Moment {
-  const { refundId, refundAmount, items, refundedTotal, chargedTotal, cancelledTime } = refund;
+  const { refundId, refundAmount, items, refundedTotal, chargedTotal, chargedGoods } = refund;
   const returned = items?.map(({ sku, quantity }) => `${sku} × ${quantity}`).join(', ');
-  const money = `${refundedTotal ?? refundAmount}${chargedTotal ? ` of ${chargedTotal} charged` : ''}`;
+  const charged = [chargedTotal && ` of ${chargedTotal} charged`, chargedGoods && ` (${chargedGoods} for the goods)`];
+  const money = [refundedTotal ?? refundAmount, ...charged].join('');
   const partial = refundedTotal ? `Refunded total of ${money}` : `Refund ${refundId} of ${returned ?? money}`;
-  const headline = `${cancelledTime ? 'Cancelled by the shop' : partial}: ${REFUND_STATES[refund.state]}`;
+  const headline = `${typeOf(refund) === 'cancellation' ? 'Cancelled by the shop' : partial}: ${REFUND_STATES[refund.state]}`;
   return [new Date(refund.at).toISOString(), headline, `From run ${shortId(refund.runId)}, in ${mode} mode`];
 }
 

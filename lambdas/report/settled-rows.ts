@@ -1,36 +1,29 @@
-import { orderCents } from '../../shared/order/cents.ts';
-import { type Cause, type Problem, rowProblem } from '../../shared/outcomes/problems.ts';
+import { disclosedResult } from '../../shared/order/problems/disclosure.ts';
+import { amountOf } from '../../shared/order/worth.ts';
+import { type Cause, cause, type Problem, rowProblem } from '../../shared/outcomes/problems.ts';
 import type { Row } from '../../shared/reading/rows/row.ts';
 import type { Manifest, Result } from '../../shared/run/formats.ts';
+import { type Progression, reportedResult } from '../../shared/run/results.ts';
 import type { WorkFiles } from '../../shared/run/work-files.ts';
 import { ResultsByLine } from './results-by-line.ts';
 
 export interface SettledRow extends Row {
+  /** As its sender may see it. */
   result?: Result;
+  /** With the figures that a partner is not shown, for the advertiser's overview. */
+  fullResult?: Result;
 }
 
-/** What a run's results alone do not say of its rows. */
-export interface Circumstances {
-  /** Why a row has not been sent. */
-  unsent: Cause;
-  /** No pass is to come. */
-  isOver: boolean;
-  /** Why verification gave up, if it did. */
-  unchecked: string | undefined;
-  /** A partner is shown no value that may be of another sender's order. */
+export interface Circumstances extends Progression {
+  /** The report is a partner's. */
   hidesValues: boolean;
   accountCurrency: string | undefined;
 }
 
-const RESENT: Cause = {
-  code: 'resent',
-  message:
-    'this row may have reached CJ more than once. CJ drops a repeated order, and a repeated correction nets the same.',
-};
-const NEVER_CHECKED: Cause = {
-  code: 'never-checked',
-  message: 'CJ accepted this row, and could not be asked whether it posted it. Once it can be, drop the row again.',
-};
+const RESENT = cause(
+  'resent',
+  'this row may have reached CJ more than once. CJ drops a repeated order, and a repeated correction nets the same.',
+);
 
 /** Every row of the file, in order, with what has become of it. */
 export async function* settledRows(
@@ -48,31 +41,22 @@ export async function* settledRows(
         while (!results.has(row.line)) await results.readNextBatch();
         stored = results.take(row.line);
       }
-      settle(row, finalResult(stored, circumstances), circumstances);
+      settle(row, reportedResult(stored, circumstances), circumstances);
     }
     yield rows;
   }
 }
 
-function finalResult(stored: Result | undefined, { unsent, isOver, unchecked }: Circumstances): Result {
-  const result = stored ?? { outcome: 'not-sent' };
-  if (result.outcome === 'not-sent') return { ...result, cause: result.cause ?? unsent };
-  if (result.outcome === 'submitted' && unchecked) return { ...result, cause: NEVER_CHECKED };
-  if (!result.otherwise || !isOver) return result;
-  if (!unchecked) return result.otherwise;
-  const message = `this row's order was not known when the file came, and could not be looked for since. ${unchecked}`;
-  return { outcome: 'not-sent', cause: { code: 'cannot-look-up', message } };
-}
-
-function settle(row: SettledRow, result: Result, { hidesValues, accountCurrency }: Circumstances): void {
+function settle(row: SettledRow, fullResult: Result, { hidesValues, accountCurrency }: Circumstances): void {
   const warn = (cause: Cause): Problem => ({ ...rowProblem(row.line, cause), severity: 'warning' });
-  row.result = hidesValues ? { ...result, value: undefined, commissionSaved: undefined } : result;
+  const result = disclosedResult(fullResult, hidesValues);
+  row.fullResult = fullResult;
+  row.result = result;
   row.outcome = result.outcome;
   // A correction that names no currency was read as in the account's, and is in its order's.
-  const mayBeAssumed =
-    !hidesValues && result.outcome !== 'invalid' && (row.currency ?? accountCurrency) === accountCurrency;
+  const mayBeAssumed = result.outcome !== 'invalid' && (row.currency ?? accountCurrency) === accountCurrency;
   if (mayBeAssumed) row.currency = result.sent?.order.currency ?? result.value?.currency ?? row.currency;
-  if (result.sent?.kind === 'orders' && !hidesValues && !row.continues) row.cents = orderCents(result.sent.order);
+  if (result.sent?.kind === 'orders' && !row.continues) row.cents = amountOf(result.sent.order)?.cents ?? row.cents;
   if (result.cause) row.problems.unshift(rowProblem(row.line, result.cause));
   if (row.continues) return;
   if (result.warnings) row.problems.push(...result.warnings.map(warn));

@@ -136,7 +136,7 @@ export class BatchClaims {
     if (refunds && !(await documents.replace(stored.refunds, refunds))) return contended();
     if (hasRefundedTotal([...known.refunds, ...(refunds ?? [])])) this.#refunded.push(task.ref.orderId);
 
-    const tracker = send?.order.actionTrackerId ?? task.ref.actionTrackerId ?? 0;
+    const tracker = send?.order.actionTrackerId ?? planned.tracker ?? 0;
     const claimed = send && slotOf(send.submission.kind);
     for (const slot of ['creation', 'correction'] as const) {
       const value = slot !== claimed && planned[slot];

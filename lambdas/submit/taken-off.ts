@@ -1,7 +1,7 @@
-import { valueCents } from '../../shared/order/cents.ts';
 import { OrderHistory } from '../../shared/order/observed/history.ts';
 import type { Known } from '../../shared/order/observed/known.ts';
 import type { Send } from '../../shared/order/reconcile/decision.ts';
+import { worthOf } from '../../shared/order/worth.ts';
 
 /**
  * What a correction counts as against `maxTakenOff`, in cents of the account's currency. A raise counts as nothing.
@@ -17,7 +17,7 @@ export function takenOffBy(send: Send, known: Known, accountCurrency: string | u
   const change = value ? { cents: value.before - value.after, currency: value.currency } : stake;
   if (change && (change.cents <= 0 || isOwn(change.currency))) return Math.max(0, change.cents);
 
-  const held = history.latest?.holding?.cents(({ sale }) => sale.own);
+  const held = history.latest?.holding?.sum(({ sale }) => sale.own)?.cents;
   if (held === undefined) {
     // With no currency in the config, there is none to tell an order's own from.
     if (change) return accountCurrency === undefined ? change.cents : undefined;
@@ -26,6 +26,6 @@ export function takenOffBy(send: Send, known: Known, accountCurrency: string | u
   }
   // CJ's exchange rates are unknown, so in another currency it is the same share of what CJ holds, or else all of that.
   if (value) return Math.round(held * (1 - value.after / value.before));
-  const left = submission.kind === 'restatements' && isOwn(order.currency) ? valueCents(order) : 0;
+  const left = submission.kind === 'restatements' && isOwn(order.currency) ? worthOf(order).cents : 0;
   return Math.max(0, Math.round(held - left));
 }

@@ -2,16 +2,15 @@ import { inParallel } from '../../shared/aws/parallel.ts';
 import { slotOf } from '../../shared/ledger/keys.ts';
 import type { LookedUp } from '../../shared/ledger/lookup.ts';
 import { WRITE_CONCURRENCY } from '../../shared/ledger/table.ts';
-import type { Known } from '../../shared/order/observed/known.ts';
-import type { Order } from '../../shared/order/order.ts';
-import { contentOf } from '../../shared/order/reconcile/decision.ts';
-import { judge } from '../../shared/order/reconcile/judge.ts';
-import { CAUTION_CODES, cautions } from '../../shared/order/rules/cautions.ts';
-import { OrderView } from '../../shared/order/rules/order-view.ts';
-import { canonical } from '../../shared/order/sent/content.ts';
-import { type Sent, withMissing } from '../../shared/order/sent/entry.ts';
+import { type Known, sourceOf } from '../../shared/order/observed/known.ts';
+import { Observed } from '../../shared/order/observed/observed.ts';
+import { type Order, tellsRefunds } from '../../shared/order/order.ts';
+import { canonical, isSameSale } from '../../shared/order/sent/content.ts';
+import { lossIn, type Sent, withLoss, withMissing } from '../../shared/order/sent/entry.ts';
+import { contentOf } from '../../shared/order/wanted/wanted.ts';
 import type { Progress, Result } from '../../shared/run/formats.ts';
 import type { OpenRun } from '../../shared/run/open-run.ts';
+import { judgedResult } from '../../shared/run/results.ts';
 import { sentFor, type Task } from '../../shared/run/tasks.ts';
 import type { Pass, ResultChange } from './pass.ts';
 
@@ -49,55 +48,54 @@ export async function judgeSentRows(
   await inParallel(await run.lookup.all(doubtful, pass.coverage), WRITE_CONCURRENCY, async (each) => {
     const next = nextResult(each.row, each.known, run, pass);
     // The ledger comes first: a report must not invite a new drop of a row that the ledger would then skip.
-    if (next.outcome === 'missing' && !next.shared) await recordMissing(each, next, run, pass.now);
-    note(each.row, next);
+    const isDropped = (next.outcome === 'missing' || next.cause?.code === 'too-late') && !next.shared;
+    note(each.row, isDropped ? { ...next, commissionLost: await recordDropped(each, next, run, pass.now) } : next);
   });
   return changes;
 }
 
-function sentRow({ run }: OpenRun, task: Task, index: number, result: Result | null | undefined): SentRow | undefined {
+function sentRow(run: OpenRun, task: Task, index: number, result: Result | null | undefined): SentRow | undefined {
   const sent = result?.outcome === 'submitted' && sentFor(task, result);
   if (!sent) return undefined;
   const { kind, order } = sent;
-  const row = 'row' in task.request ? task.request.row : undefined;
-  const created = kind === 'orders' && result.sent ? row?.order : undefined;
-  const tried = { runId: run.runId, kind, at: result.sentAt ?? 0, dayEnd: row?.hints?.dayEnd, created };
+  const { request } = task;
+  const row = 'row' in request ? request.row : undefined;
+  const written =
+    row?.order ?? ('rows' in request ? request.rows.findLast(({ refund }) => refund.sale)?.refund.sale : undefined);
+  const isCorrected = kind === 'orders' && result.sent && written && !isSameSale(written, order);
+  const tried = {
+    runId: run.facts.runId,
+    kind,
+    at: result.sentAt ?? 0,
+    dayEnd: row?.hints?.dayEnd,
+    created: isCorrected ? written : undefined,
+    fromRefunds: tellsRefunds(run.kind),
+    source: run.kind === 'sync' ? sourceOf(run.facts) : undefined,
+  };
   return { index, ref: order, result, sent: { ...tried, ...contentOf(order) } };
 }
 
 function nextResult({ ref, sent, result }: SentRow, known: Known, { facts }: OpenRun, pass: Pass): Result {
-  const view = new OrderView(ref, known, facts, pass.now);
-  const maySendAgain = pass.maySend && result.again !== 'done';
-  const finding = judge(
-    { submission: sent, orderUnseen: result.orderUnseen ?? false, maySendAgain },
-    view,
-    pass.isLast,
-  );
-
-  const isPosted = typeof finding === 'object' && finding.outcome === 'confirmed';
-  const warnings = [
-    ...(isPosted && sent.kind !== 'orders' ? [] : cautions(sent.kind, view, sent.at)),
-    ...(result.warnings ?? []).filter(({ code }) => !CAUTION_CODES.includes(code)),
-  ];
-  const next = { ...result, warnings: warnings.length > 0 ? warnings : undefined };
-  if (sent.kind !== 'orders') {
-    next.locksAt = view.history.locksAt;
-    if (view.history.records.length === 0) next.orderUnseen = true;
-  }
-  if (finding === 'send-again') return { ...next, again: 'due' };
-  return finding ? { ...next, again: result.again && 'done', ...finding } : next;
+  return judgedResult(result, sent, new Observed(ref, known, facts, pass.now), pass);
 }
 
-function recordMissing(
+/** Notes that CJ has dropped a row. If a lock came between, it gives the commission that this run counts as lost. */
+async function recordDropped(
   { row: { ref, sent }, stored }: LookedUp<SentRow>,
-  { cause }: Result,
+  { outcome, cause, stake }: Result,
   { documents }: OpenRun,
   now: number,
-): Promise<void> {
-  return documents.update(stored.entry(ref.actionTrackerId, slotOf(sent.kind)), (entry) => {
-    const lost = entry.log.find(
+): Promise<number | undefined> {
+  const isTooLate = outcome === 'skipped';
+  let lost = 0;
+  await documents.update(stored.entry(ref.actionTrackerId, slotOf(sent.kind)), (entry) => {
+    const tried = entry.log.find(
       ({ state, runId, at }) => state === 'accepted' && runId === sent.runId && at === sent.at,
     );
-    return lost && withMissing(entry, lost, now, cause?.code === 'order-locked');
+    const dropped = tried && withMissing(entry, tried, now, isTooLate || cause?.code === 'order-locked');
+    const next = (isTooLate && withLoss(dropped ?? entry, stake?.commission ?? 0, sent.runId)) || dropped;
+    lost = lossIn(next ?? entry, sent.runId);
+    return next;
   });
+  return lost || undefined;
 }

@@ -1,6 +1,7 @@
 import { plan } from '../../shared/order/reconcile/plan.ts';
 import type { Progress } from '../../shared/run/formats.ts';
 import type { OpenRun } from '../../shared/run/open-run.ts';
+import { watchedResult } from '../../shared/run/results.ts';
 import type { Task } from '../../shared/run/tasks.ts';
 import type { Pass, ResultChange } from './pass.ts';
 
@@ -9,8 +10,9 @@ export async function lookOutForOrders(
   { lookup, facts }: OpenRun,
   tasks: Task[],
   results: Progress['results'],
-  { coverage, isLast, now }: Pass,
+  pass: Pass,
 ): Promise<ResultChange[]> {
+  const { coverage, isLast, now } = pass;
   const watched = tasks.filter(({ indexes }) => indexes.some((index) => results[index]?.otherwise));
   // Most never appear, so until the last pass only those with a record at CJ are looked up in full.
   const hopeful = isLast
@@ -20,10 +22,8 @@ export async function lookOutForOrders(
   return (await lookup.all(hopeful, coverage)).flatMap(({ row: { request, indexes }, known }) => {
     const planned = plan(request, known, facts, now);
     return indexes.flatMap((index, at): ResultChange[] => {
-      const decision = planned.is === 'decided' ? planned.decisions[at] : undefined;
-      const ending = decision?.action === 'end' ? decision.otherwise : undefined;
-      if (!ending) return [[index, { outcome: 'not-sent', again: 'due' }]];
-      return isLast ? [[index, { outcome: ending.outcome, cause: ending.cause }]] : [];
+      const result = watchedResult(planned.is === 'decided' ? planned.decisions[at] : undefined, pass);
+      return result ? [[index, result]] : [];
     });
   });
 }

@@ -10,17 +10,21 @@ export const MIRROR_KEPT_MS = 800 * DAY_MS;
 /** What was sent is kept for good. What only waits for an order that is known nowhere is not. */
 export const ENTRY: Format<Entry> = {
   version: 2,
-  schema: entrySchema,
+  schema: entrySchema.transform(withArrivals),
   empty: EMPTY_ENTRY,
   migrate: entryOfFormat1,
-  keptUntil: ({ log, claim, repeated }) =>
-    !claim && !repeated && log.every(({ state }) => state === 'kept') ? endOfWait(log) : undefined,
+  keptUntil: ({ log, claim, repeated, lost }) =>
+    !claim && !repeated && !lost && log.every(({ state }) => state === 'kept') ? endOfWait(log) : undefined,
 };
 
+const bookSchema = z.array(bookedRefundSchema);
+
 export const REFUNDS: Format<BookedRefund[]> = {
-  version: 1,
-  schema: z.array(bookedRefundSchema),
+  version: 2,
+  schema: bookSchema,
   empty: [],
+  // Version 1 had one total for all feeds, with only chargedTotal. Each of its books is a valid one of version 2.
+  migrate: (item) => bookSchema.parse(JSON.parse(z.object({ json: z.string() }).parse(item).json)),
   keptUntil: (book) => (book.every(({ state }) => state === 'waiting') ? endOfWait(book) : undefined),
 };
 
@@ -50,5 +54,16 @@ function entryOfFormat1(item: unknown): Entry {
   const { previous, accepted, failed, claim, doubted } = format1Schema.parse(item);
   const log = [previous, accepted].flatMap((each): Logged[] => (each ? [{ ...each, state: 'accepted' }] : []));
   if (failed) log.push({ ...submissionSchema.parse(failed), state: failed.outcome });
-  return { log: log.sort((a, b) => a.at - b.at), claim, doubted };
+  return withArrivals({ log: log.sort((a, b) => a.at - b.at), claim, doubted });
+}
+
+/**
+ * Format 1 did not keep when a restatement's file arrived, and its tries live on in entries of version 2. Such a row
+ * cannot be told from a repeat of it, so it counts among those of its time whose order is not known.
+ */
+function withArrivals(entry: Entry): Entry {
+  const isUndated = ({ kind, arrivedAt }: Logged): boolean => kind === 'restatements' && arrivedAt === undefined;
+  if (!entry.log.some(isUndated)) return entry;
+  const dated = (each: Logged): Logged => ({ ...each, arrivedAt: each.at, tied: [...(each.tied ?? []), each.hash] });
+  return { ...entry, log: entry.log.map((each) => (isUndated(each) ? dated(each) : each)) };
 }

@@ -14,3 +14,11 @@ const CURRENCIES = new Set(
 export function isCurrency(code: string): boolean {
   return CURRENCIES.has(code);
 }
+
+/** Those that have no smaller unit than the whole. */
+const WHOLE = new Set('BIF CLP DJF GNF ISK JPY KMF KRW PYG RWF UGX VND VUV XAF XOF XPF'.split(' '));
+
+/** The decimals of a currency's smallest unit. A dinar has three, but a file's money has at most two. */
+export function decimalsOf(currency: string | undefined): number {
+  return currency !== undefined && WHOLE.has(currency) ? 0 : 2;
+}

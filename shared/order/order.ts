@@ -75,6 +75,13 @@ export const rowHintsSchema = z.object({
 });
 export type RowHints = z.infer<typeof rowHintsSchema>;
 
+/** A valid row of orders, restatements or cancellations. */
+export interface OrderRow {
+  line: number;
+  order: Order;
+  hints?: RowHints;
+}
+
 /** An order without what names it, and without the customer's ids. It is what the ledger keeps. */
 export const detailsSchema = orderSchema.omit({ enterpriseId: true, actionTrackerId: true, orderId: true, ids: true });
 export type Details = z.infer<typeof detailsSchema>;

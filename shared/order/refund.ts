@@ -39,5 +39,10 @@ export const refundSchema = z.object({
 });
 export type Refund = z.infer<typeof refundSchema>;
 
+export interface RefundRow {
+  line: number;
+  refund: Refund;
+}
+
 /** The rows of one order must meet in one batch, so a file's refunds are gathered in memory. */
 export const MAX_REFUNDS = 1_000_000;

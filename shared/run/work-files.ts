@@ -2,7 +2,7 @@ import { promisify } from 'node:util';
 import { constants, gunzip, gunzipSync, gzip, gzipSync } from 'node:zlib';
 import type { z } from 'zod';
 import type { Bucket } from '../aws/bucket.ts';
-import type { OrderRow } from '../order/reconcile/decision.ts';
+import type { OrderRow } from '../order/order.ts';
 import type { Refund } from '../order/refund.ts';
 import type { Cause } from '../outcomes/problems.ts';
 import type { ReadRow, Row } from '../reading/rows/row.ts';

@@ -1,17 +1,8 @@
-import Big from 'big.js';
 import { shorten } from '../../text/text.ts';
 import type { Account } from '../account.ts';
-import {
-  centsOrZero,
-  describeCents,
-  formatAmount,
-  hasTwoDecimals,
-  itemCents,
-  orderCents,
-  toCents,
-  valueCents,
-} from '../cents.ts';
+import { Money } from '../money.ts';
 import type { Details } from '../order.ts';
+import { amountOf, itemTotals, worthOf } from '../worth.ts';
 import type { Holding } from './holding.ts';
 import { type Unit, unitOf } from './record.ts';
 
@@ -35,7 +26,6 @@ type Aspect = (sent: Details, holding: Holding, unit: Unit | undefined, account:
 const SAME: Comparison = { difference: undefined, full: true };
 const UNSEEN: Comparison = { difference: undefined, full: false };
 const differs = (difference: string): Comparison => ({ difference, full: true });
-const isNear = (a: number, b: number): boolean => Math.abs(a - b) < 1;
 
 export function compare(sent: Details, holding: Holding, account: AccountFacts): Comparison {
   const unit = unitOf(sent.currency, account.currency);
@@ -46,46 +36,47 @@ export function compare(sent: Details, holding: Holding, account: AccountFacts):
   };
 }
 
-/** For an entry of format 1, which has an amount and no word of its discounts. */
+/** For a row of which only the amount is known, with no word of its discounts. */
 export function compareAmount(sent: Details, holding: Holding, account: AccountFacts): Comparison {
   const unit = unitOf(sent.currency, account.currency);
-  const off = unit && Math.round(holding.cents((record) => record.discount[unit]) ?? 0);
-  const guessed = { ...sent, discount: off ? describeCents(Math.abs(off), undefined) : undefined };
-  const { difference } = amount(guessed, holding, unit, {});
-  return { difference: unit && holding.itemDiscountCents(unit) ? undefined : difference, full: false };
+  const off = unit && holding.sum((record) => record.discount[unit]);
+  const { difference } = amount({ ...sent, discount: off?.abs().decimal }, holding, unit, {});
+  const hasItemDiscounts = unit && holding.itemDiscounts(unit)?.isZero === false;
+  return { difference: hasItemDiscounts ? undefined : difference, full: false };
 }
 
 /** CJ does not say whether a sale amount is before or after discounts, so either fits unless the account says. */
 const amount: Aspect = (sent, holding, unit, { saleAmounts }) => {
-  const held = unit && holding.cents((record) => record.sale[unit]);
-  if (held === undefined) return UNSEEN;
-  const off = centsOrZero(sent.discount);
-  const totals = [...(sent.amount ? [toCents(sent.amount)] : []), ...(sent.items ? itemCents(sent.items) : [])];
-  const fitting = [
-    ...(saleAmounts === 'after-discounts' ? [] : totals),
-    ...(saleAmounts === 'before-discounts' ? [] : [valueCents(sent), ...totals.map((total) => total - off)]),
+  const { currency } = sent;
+  const held = unit && holding.sum((record) => record.sale[unit], currency);
+  if (!held) return UNSEEN;
+  const off = Money.of(sent.discount, currency);
+  const totals = [
+    ...(sent.amount ? [Money.of(sent.amount, currency)] : []),
+    ...(sent.items ? Object.values(itemTotals(sent)) : []),
   ];
-  if (!fitting.some((cents) => isNear(cents, held))) {
-    const theirs = [formatAmount(new Big(held).div(100)), sent.currency].filter(Boolean).join(' ');
-    return differs(`${describeCents(orderCents(sent) ?? 0, sent.currency)} was sent, and CJ holds ${theirs}`);
-  }
+  const fitsBefore = saleAmounts !== 'after-discounts' && totals.some((total) => total.equals(held));
+  const fitsAfter = (): boolean =>
+    saleAmounts !== 'before-discounts' &&
+    (totals.some((total) => total.minus(off).equals(held)) || worthOf(sent).equals(held));
+  if (!fitsBefore && !fitsAfter()) return differs(`${amountOf(sent) ?? worthOf(sent)} was sent, and CJ holds ${held}`);
   // 55.00 less 5.00 and 50.00 before 5.00 would leave the same record.
-  return off === 0 || saleAmounts || (sent.items && holding.items.length > 0) ? SAME : UNSEEN;
+  return off.isZero || saleAmounts || (sent.items && holding.items.length > 0) ? SAME : UNSEEN;
 };
 
-const discount: Aspect = (sent, holding, unit) => {
-  const off = centsOrZero(sent.discount);
+const discount: Aspect = ({ discount, currency }, holding, unit) => {
+  const off = Money.of(discount, currency);
   const held =
-    (unit && holding.cents((record) => record.discount[unit])) ?? holding.cents((each) => each.discount.asSent);
-  if (held === undefined) return off === 0 ? SAME : UNSEEN;
-  if (isNear(Math.abs(held), off)) return SAME;
-  const [ours, theirs] = [off, held].map((cents) => describeCents(cents, sent.currency));
-  return differs(`the discount sent was ${ours}, and CJ holds ${theirs}`);
+    (unit && holding.sum((record) => record.discount[unit], currency)) ??
+    holding.sum((record) => record.discount.asSent, currency);
+  if (!held) return off.isZero ? SAME : UNSEEN;
+  return held.abs().equals(off) ? SAME : differs(`the discount sent was ${off}, and CJ holds ${held}`);
 };
 
 const items: Aspect = (sent, holding, unit) => {
   if (!sent.items || holding.items.length === 0) return SAME;
-  const [net, gross] = itemCents(sent.items);
+  const { net, gross } = itemTotals(sent);
+  const off = gross.minus(net);
   const priced = unit !== undefined && holding.items.every(({ price }) => price[unit] !== undefined);
   const describeBoth = (withPrices: boolean): string[] =>
     [
@@ -94,18 +85,15 @@ const items: Aspect = (sent, holding, unit) => {
     ].map((lines) => describeItems(lines, withPrices));
 
   // CJ may show a price with a discount spread over it, so prices prove a difference only where there is none.
-  const pricesProve = priced && net === gross && centsOrZero(sent.discount) === 0;
+  const pricesProve = priced && off.isZero && Money.of(sent.discount, sent.currency).isZero;
   const [ours = '', theirs = ''] = describeBoth(pricesProve);
   if (ours !== theirs)
     return differs(`the items sent were ${shorten(ours, 200)}, and CJ holds ${shorten(theirs, 200)}`);
 
-  const held = unit && holding.itemDiscountCents(unit);
-  if (held !== undefined && !isNear(Math.abs(held), gross - net)) {
-    const [sentOff, heldOff] = [gross - net, held].map((cents) => describeCents(cents, sent.currency));
-    return differs(`the items' discounts sent were ${sentOff}, and CJ holds ${heldOff}`);
-  }
+  const held = unit && holding.itemDiscounts(unit, sent.currency);
+  if (held && !held.abs().equals(off)) return differs(`the items' discounts sent were ${off}, and CJ holds ${held}`);
   const [ourPrices, theirPrices] = pricesProve ? [ours, theirs] : describeBoth(priced);
-  return priced && ourPrices === theirPrices && (held !== undefined || net === gross) ? SAME : UNSEEN;
+  return priced && ourPrices === theirPrices && (held || off.isZero) ? SAME : UNSEEN;
 };
 
 const status: Aspect = (sent, { records }) => {
@@ -115,7 +103,8 @@ const status: Aspect = (sent, { records }) => {
 };
 
 function describeItems(lines: Line[], priced: boolean): string {
-  const described = [...Map.groupBy(lines, ({ sku }) => sku)].flatMap(([sku, own]) => {
+  const described = [...new Set(lines.map(({ sku }) => sku))].flatMap((sku) => {
+    const own = lines.filter((line) => line.sku === sku);
     const quantity = own.reduce((sum, line) => sum + line.quantity, 0);
     if (quantity === 0) return [];
     return `${sku} × ${quantity}${priced ? ` at ${meanPrice(own, quantity)}` : ''}`;
@@ -124,8 +113,6 @@ function describeItems(lines: Line[], priced: boolean): string {
 }
 
 function meanPrice(lines: Line[], quantity: number): string {
-  const [{ price = '0' } = {}] = lines;
-  if (lines.length === 1) return hasTwoDecimals(price) ? price : new Big(price).toFixed(2);
-  const total = lines.reduce((sum, line) => sum.plus(new Big(line.price ?? 0).times(line.quantity)), new Big(0));
-  return total.div(quantity).toFixed(2);
+  const totals = lines.map((line) => Money.of(line.price, undefined).times(line.quantity));
+  return Money.sum(totals, undefined).share(1, quantity).decimal;
 }

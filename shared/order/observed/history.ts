@@ -1,9 +1,11 @@
 import { HOUR_MS, SECOND_MS } from '../../time/time.ts';
+import { Money } from '../money.ts';
 import { Holding } from './holding.ts';
 import type { CjRecord } from './record.ts';
 
-/** Converted amounts are rounded record by record, so sums this small are nothing. */
-const ROUNDING = 0.011;
+/** CJ's record of an order that locks at 2am PST on the 11th gives the start of the 10th, in Pacific time. */
+const LOCKING_DAY = /^(\d{4}-\d\d)-10T0[78]:00:00/;
+const NOTHING = Money.of('0', undefined);
 
 /** One thing that happened to an order at CJ. */
 export interface Change {
@@ -55,7 +57,7 @@ export class OrderHistory {
   /** When CJ stops taking corrections. An open-ended order has no such day until its advertiser accepts it. */
   get locksAt(): number | undefined {
     const dates = this.records.filter(({ openEnded, status }) => !openEnded || status === 'Accepted');
-    const time = Math.max(...dates.map(({ lockingDate }) => Date.parse(lockingDate ?? '') || -Infinity));
+    const time = Math.max(...dates.map(({ lockingDate }) => lockTime(lockingDate) || -Infinity));
     return Number.isFinite(time) ? time : undefined;
   }
 
@@ -91,6 +93,12 @@ export class OrderHistory {
   }
 }
 
+function lockTime(lockingDate = ''): number {
+  const time = Date.parse(lockingDate);
+  const [, month] = (time && LOCKING_DAY.exec(new Date(time).toISOString())) || [];
+  return month ? Date.parse(`${month}-11T10:00:00Z`) : time;
+}
+
 /** Posting dates may come in whole seconds, and one of those may then be from the very second of `time`. */
 export function postedSince({ postingDate }: CjRecord, time: number): boolean {
   return Date.parse(postingDate) >= (postingDate.includes('.') ? time : time - (time % SECOND_MS));
@@ -98,30 +106,29 @@ export function postedSince({ postingDate }: CjRecord, time: number): boolean {
 
 /** Whether a record adds to the order, takes from it, or is all zeros. A lead has a commission and no sale. */
 export function sign(record: CjRecord): number {
-  return Math.sign(sale(record) || quantity(record) || commission(record) || Number(record.discount.own ?? 0));
+  const measures = [sale(record), quantity(record), commission(record), record.discount.own];
+  return Math.sign(measures.map(Number).find(Boolean) ?? 0);
 }
 
-const sale = (record: CjRecord): number => Number(record.sale.own ?? record.sale.usd ?? 0);
-const commission = (record: CjRecord): number => Number(record.commission.usd ?? 0);
+const sale = (record: CjRecord): string | undefined => record.sale.own ?? record.sale.usd;
+const commission = (record: CjRecord): string | undefined => record.commission.usd;
 const quantity = ({ items = [] }: CjRecord): number => items.reduce((sum, item) => sum + item.quantity, 0);
 
 /** A reversal that takes more than was given belongs to an original that is out of sight. */
 function isOriginal(first: CjRecord, records: CjRecord[]): boolean {
-  let sum = 0;
-  return (
-    first.original &&
-    sign(first) >= 0 &&
-    records.every((record) => {
-      sum += sale(record);
-      return sum > -ROUNDING;
-    })
-  );
+  let sum = NOTHING;
+  const isOverdrawn = (record: CjRecord): boolean => {
+    sum = sum.plus(Money.of(sale(record), undefined));
+    return NOTHING.exceeds(sum);
+  };
+  return first.original && sign(first) >= 0 && (records.length === 1 || !records.some(isOverdrawn));
 }
 
-function reversesAll(record: CjRecord, { records }: Holding): boolean {
-  const nets = (of: (record: CjRecord) => number): boolean =>
-    Math.abs(records.reduce((sum, each) => sum + of(each), of(record))) < ROUNDING;
-  return sign(record) < 0 && nets(sale) && (sale(record) !== 0 || (nets(quantity) && nets(commission)));
+function reversesAll(record: CjRecord, held: Holding): boolean {
+  const after = new Holding([...held.records, record]);
+  const nets = (pick: typeof sale): boolean => after.sum(pick)?.isNear(NOTHING) ?? true;
+  const hasItemsLeft = after.items.reduce((sum, item) => sum + item.quantity, 0) !== 0;
+  return sign(record) < 0 && nets(sale) && (Boolean(Number(sale(record))) || (!hasItemsLeft && nets(commission)));
 }
 
 /** Its two records are posted together, perhaps with the new state first. */

@@ -1,4 +1,4 @@
-import Big from 'big.js';
+import { Money } from '../money.ts';
 import type { CjRecord, Unit } from './record.ts';
 
 type RecordItem = NonNullable<CjRecord['items']>[number];
@@ -11,9 +11,9 @@ export class Holding {
     return this.records.length === 0;
   }
 
-  /** In cents, which may have a fraction. Nothing if CJ gave no such amount. */
-  cents(pick: (record: CjRecord) => string | undefined): number | undefined {
-    return this.isEmpty ? 0 : sumOfCents(this.records.map(pick));
+  /** Nothing if CJ gave no such amount. A record names no currency, so the caller does, if it can. */
+  sum(pick: (record: CjRecord) => string | undefined, currency?: string): Money | undefined {
+    return this.isEmpty ? Money.of('0', currency) : sumOf(this.records.map(pick), currency);
   }
 
   /** A simple action's records list no items, whatever was sent. */
@@ -21,23 +21,20 @@ export class Holding {
     return this.records.flatMap((record) => record.items ?? []);
   }
 
-  itemDiscountCents(unit: Unit): number | undefined {
-    return sumOfCents(this.items.map(({ discount }) => discount[unit]));
+  itemDiscounts(unit: Unit, currency?: string): Money | undefined {
+    const discounts = this.items.map(({ discount }) => discount[unit]);
+    return sumOf(discounts, currency);
   }
 
-  /** Its value after all discounts, in the account's currency, given how the account's sale amounts are meant. */
-  valueCents(saleIsAfterDiscounts: boolean): number {
-    const sale = this.cents((record) => record.sale.own) ?? 0;
-    if (saleIsAfterDiscounts) return sale;
-    return sale - (this.cents((record) => record.discount.own) ?? 0) - (this.itemDiscountCents('own') ?? 0);
+  /** After all discounts, in the account's currency, given how the account's sale amounts are meant. */
+  worth(saleIsAfterDiscounts: boolean, currency: string | undefined): Money {
+    const sale = this.sum((record) => record.sale.own, currency) ?? Money.of('0', currency);
+    const discounts = saleIsAfterDiscounts ? [] : [this.sum(({ discount }) => discount.own), this.itemDiscounts('own')];
+    return discounts.reduce<Money>((left, off) => (off ? left.minus(off) : left), sale);
   }
 }
 
-function sumOfCents(amounts: (string | undefined)[]): number | undefined {
-  const given = amounts.filter((amount) => amount !== undefined);
-  if (given.length === 0) return undefined;
-  return given
-    .reduce((sum, amount) => sum.plus(amount), new Big(0))
-    .times(100)
-    .toNumber();
+function sumOf(amounts: (string | undefined)[], currency: string | undefined): Money | undefined {
+  const given = amounts.flatMap((amount) => (amount === undefined ? [] : Money.of(amount, currency)));
+  return given.length > 0 ? Money.sum(given, currency) : undefined;
 }

@@ -17,6 +17,11 @@ export const coverageSchema = z.discriminatedUnion('is', [
 ]);
 export type Coverage = z.infer<typeof coverageSchema>;
 
+/** How far back the mirror's silence proves that CJ has no record. */
+export function searched(coverage: Coverage): { since: number | undefined } {
+  return { since: coverage.is === 'read' ? coverage.since : undefined };
+}
+
 export interface Entries {
   creation: Entry;
   correction: Entry;
@@ -40,6 +45,15 @@ export interface Known {
   runs: ReadonlyMap<string, OtherRun>;
 }
 
+/** Whether a file brought the order when nothing was left of it, and the mirror reaches back to when it was placed. */
+export function wasHeldBack({ entries, refunds, coverage }: Known): boolean {
+  const cancelled = [...entries.values()].flatMap(({ creation }) =>
+    creation.log.filter(({ state }) => state === 'kept'),
+  );
+  const times = [...cancelled.map(({ time }) => time), ...refunds.map(({ emptiedOrderTime }) => emptiedOrderTime)];
+  return coverage.is === 'read' && times.some((time = '') => Date.parse(time) >= coverage.since);
+}
+
 /** What the rules need to know of the run that a row belongs to. */
 export interface RunFacts {
   runId: string;
@@ -55,4 +69,9 @@ export interface RunFacts {
   /** The columns that the file has, by their own names. */
   columns: ReadonlySet<string>;
   account: Pick<Account, 'currency' | 'saleAmounts' | 'actionTrackers'>;
+}
+
+/** Which feed, and whose, a run is of. */
+export function sourceOf({ partner, feed }: RunFacts): string {
+  return [partner, feed].filter(Boolean).join('/');
 }

@@ -2,12 +2,11 @@ import { z } from 'zod';
 import type { Outcome } from '../../outcomes/outcomes.ts';
 import type { ProblemCode } from '../../outcomes/problem-codes.ts';
 import { type Cause, severityOf } from '../../outcomes/problems.ts';
-import { formatCents, orderCents } from '../cents.ts';
-import type { Order, RowHints, SentKind } from '../order.ts';
-import type { OrderView } from '../rules/order-view.ts';
-import { detailsOf, hashOrder } from '../sent/content.ts';
-import type { Entry, Submission } from '../sent/entry.ts';
-import type { BookedRefund } from '../wanted/book.ts';
+import type { Order } from '../order.ts';
+import type { Audience } from '../problems/disclosure.ts';
+import { type Fact, told } from '../problems/facts.ts';
+import type { Submission } from '../sent/entry.ts';
+import type { ToStore } from './step.ts';
 
 /** What an order is worth at CJ before a correction and after it, in cents. */
 export const valueChangeSchema = z.object({ before: z.number(), after: z.number(), currency: z.string().optional() });
@@ -22,36 +21,31 @@ export const stakeSchema = z.object({
 });
 export type Stake = z.infer<typeof stakeSchema>;
 
-export interface OrderRow {
-  line: number;
-  order: Order;
-  hints?: RowHints;
-}
-
-/** What a report can say of a row besides its outcome. */
-export interface Remarks {
-  warnings?: Cause[];
+/** What a report can say of a row's order besides the row's outcome. */
+export interface Figures {
   value?: ValueChange;
   stake?: Stake;
-  /** What a row that is too late would have saved, as far as no earlier run has counted it. In the stake's unit. */
+  /** What a row that is too late would have saved, as far as no earlier run has counted it. Like `stake.commission`. */
   commissionLost?: number;
   /** When the order stops taking corrections. */
   locksAt?: number;
 }
 
-export interface Send extends Remarks {
+export interface Send extends Figures {
   action: 'send';
   order: Order;
   submission: Submission;
+  warnings?: Cause[];
   /** CJ may already have it. */
   resent?: boolean;
-  /** It would really cancel an order, and so counts against the brake. */
+  /** It would really cancel an order, or restate it to nothing, and so counts against `maxCancellations`. */
   cancels?: boolean;
   /** CJ shows no such order yet. */
   orderUnseen?: boolean;
 }
 
-export interface Ending extends Remarks {
+/** A row that is not sent. */
+export interface Ending extends Figures {
   action: 'end';
   outcome: Outcome;
   cause: Cause;
@@ -69,57 +63,24 @@ export type Plan =
   | { is: 'ask-cj' }
   | Decided;
 
-export interface Decided {
+export interface Decided extends ToStore {
   is: 'decided';
   /** One for each row. Rows that make one restatement share theirs. */
   decisions: Decision[];
-  /** To be stored before anything is sent or reported. */
-  refunds?: BookedRefund[];
-  creation?: Entry;
-  correction?: Entry;
+  /** Of the entries that are to be stored. */
+  tracker?: number;
 }
 
-export const WAIT: Plan = { is: 'wait' };
-export const ASK_CJ: Plan = { is: 'ask-cj' };
+/** Any other error makes a row invalid, and a warning skips it. */
+const OUTCOME_OF: Partial<Record<ProblemCode, Outcome>> = {
+  'posted-differently': 'mismatch',
+  'posted-twice': 'mismatch',
+  'never-posted': 'missing',
+  'order-locked': 'missing',
+  'cannot-look-up': 'not-sent',
+};
 
-export function decided(decision: Decision, toStore: Omit<Decided, 'is' | 'decisions'> = {}): Decided {
-  return { is: 'decided', decisions: [decision], ...toStore };
-}
-
-/** A row held back by a warning is skipped, and one held back by an error is invalid. */
-export function ending(code: ProblemCode, message: string): Ending {
-  return { action: 'end', outcome: severityOf(code) === 'warning' ? 'skipped' : 'invalid', cause: { code, message } };
-}
-
-/** `order` is what CJ gets, which may be more or less than the row itself says. */
-export function toSubmission(kind: SentKind, row: OrderRow, order: Order, { run, now }: OrderView): Submission {
-  return {
-    runId: run.runId,
-    line: row.line,
-    kind,
-    hash: hashOrder(row.order),
-    at: now,
-    dayEnd: row.hints?.dayEnd,
-    arrivedAt: kind === 'orders' ? undefined : run.arrivedAt,
-    ...contentOf(order),
-  };
-}
-
-export function contentOf(order: Order): Pick<Submission, 'time' | 'amount' | 'currency' | 'order'> {
-  const cents = orderCents(order);
-  return {
-    time: order.eventTime ?? order.updateTime,
-    amount: cents === undefined ? undefined : formatCents(cents),
-    currency: order.currency,
-    order: detailsOf(order),
-  };
-}
-
-export function isClaimedByAnother({ claim }: Entry, { run, now }: OrderView): boolean {
-  return claim !== undefined && claim.runId !== run.runId && claim.until > now;
-}
-
-export function duplicateOf(submission: Submission, view: OrderView): Ending {
-  const message = `CJ accepted this for order ${view.id} ${view.whenSent(submission)}, so it is not sent again.`;
-  return ending('duplicate', message + view.caveat(submission));
+export function endingOf(fact: Fact, orderId: string, audience: Audience): Pick<Ending, 'outcome' | 'cause'> {
+  const cause = told(fact, orderId, audience);
+  return { outcome: OUTCOME_OF[cause.code] ?? (severityOf(cause.code) === 'warning' ? 'skipped' : 'invalid'), cause };
 }

@@ -1,40 +1,49 @@
 import type { Known, RunFacts } from '../observed/known.ts';
-import type { Order, SentKind } from '../order.ts';
-import type { Refund } from '../refund.ts';
-import { OrderView } from '../rules/order-view.ts';
-import { planCancellation, planRestatement } from '../rules/plan-correction.ts';
-import { planNewOrder } from '../rules/plan-new-order.ts';
-import { planRefunds } from '../rules/plan-refunds.ts';
+import { Observed } from '../observed/observed.ts';
+import type { Order, OrderRow, SentKind } from '../order.ts';
+import type { RefundRow } from '../refund.ts';
+import { canonical } from '../sent/content.ts';
 import { lastAccepted, submissionSchema } from '../sent/entry.ts';
-import { ASK_CJ, decided, ending, isClaimedByAnother, type OrderRow, type Plan, WAIT } from './decision.ts';
+import { wantedOfCancellation, wantedOfRestatement } from '../wanted/correction.ts';
+import { wantedOfNewOrder } from '../wanted/new-order.ts';
+import { decide, endWith } from './decide.ts';
+import type { Plan } from './decision.ts';
+import { planRefunds } from './plan-refunds.ts';
 
-/** What a file asks for one order. */
+/** What a file asks for one order. The rows of a `sync` feed are refunds, which may bring their sale. */
 export type Request =
   | { kind: SentKind; row: OrderRow }
-  | { kind: 'refunds'; rows: { line: number; refund: Refund }[] }
+  | { kind: 'refunds'; rows: RefundRow[] }
   /** A correction that reached CJ before its order had posted, to be sent once more. */
   | { kind: 'again'; order: Order; sentAt: number };
 
-/** Says whether to send something, skip, refuse or wait. With `judge`, it holds every rule about an order's life. */
+const WANTED_OF = { orders: wantedOfNewOrder, restatements: wantedOfRestatement, cancellations: wantedOfCancellation };
+
+/** Observes an order, works out what is wanted of it, and says what to do about the difference. */
 export function plan(request: Request, known: Known, run: RunFacts, now: number): Plan {
-  if (request.kind === 'again') return planAgain(request, new OrderView(request.order, known, run, now));
-  if (request.kind !== 'orders' && known.coverage.is === 'unasked') return ASK_CJ;
+  const planned = planRequest(request, known, run, now);
+  if (planned.is !== 'decided' || !planned.refunds) return planned;
+  // An export with nothing new must cost no write.
+  return canonical(planned.refunds) === canonical(known.refunds) ? { ...planned, refunds: undefined } : planned;
+}
+
+function planRequest(request: Request, known: Known, run: RunFacts, now: number): Plan {
+  if (request.kind === 'again') return planAgain(request, new Observed(request.order, known, run, now));
+  if (request.kind !== 'orders' && known.coverage.is === 'unasked') return { is: 'ask-cj' };
   if (request.kind === 'refunds') return planRefunds(request.rows, known, run, now);
 
   const { kind, row } = request;
-  const view = new OrderView(row.order, known, run, now);
-  if (isClaimedByAnother(kind === 'orders' ? view.creation : view.correction, view)) return WAIT;
-  if (kind === 'orders') return planNewOrder(row, view);
-  const planned = kind === 'restatements' ? planRestatement(row, view) : planCancellation(row, view);
-  return { ...planned, decisions: planned.decisions.map((each) => ({ ...each, locksAt: view.history.locksAt })) };
+  const observed = new Observed(row.order, known, run, now);
+  if (observed.isClaimed(kind === 'orders' ? 'creation' : 'correction')) return { is: 'wait' };
+  return decide(WANTED_OF[kind](row, observed), observed);
 }
 
-function planAgain({ order, sentAt }: Extract<Request, { kind: 'again' }>, view: OrderView): Plan {
-  if (isClaimedByAnother(view.correction, view)) return WAIT;
-  const last = lastAccepted(view.correction);
-  if (last?.runId !== view.run.runId || last.at !== sentAt) {
-    return decided(ending('superseded', `a later correction of order ${view.id} has been sent.`));
+function planAgain({ order, sentAt }: Extract<Request, { kind: 'again' }>, observed: Observed): Plan {
+  if (observed.isClaimed('correction')) return { is: 'wait' };
+  const last = lastAccepted(observed.correction);
+  if (last?.runId !== observed.run.runId || last.at !== sentAt) {
+    return { is: 'decided', decisions: [endWith({ is: 'corrected-since' }, observed)] };
   }
-  const submission = { ...submissionSchema.parse(last), at: view.now };
-  return decided({ action: 'send', order, submission, resent: true });
+  const submission = { ...submissionSchema.parse(last), at: observed.now };
+  return { is: 'decided', decisions: [{ action: 'send', order, submission, resent: true }] };
 }

@@ -1,13 +1,14 @@
 import { createHash } from 'node:crypto';
-import { centsOrZero, orderCents } from '../cents.ts';
+import { Money } from '../money.ts';
 import type { Details, Order } from '../order.ts';
+import { amountOf } from '../worth.ts';
 
 /** Parameters beyond this are not kept: a ledger item holds several orders, and at most 400 KB. */
 const MAX_PARAMETER_BYTES = 12_000;
 
 /**
  * The same for any file that means the same order, whatever the order of its columns and items. It is stored for
- * good, so it is part of the format: a change here would hide the repeats of format 1's restatements.
+ * good, so it is part of the format: a change here would hide the repeats of earlier restatements.
  */
 export function hashOrder(order: Order): string {
   return createHash('sha256').update(canonical(order)).digest('base64url').slice(0, 22);
@@ -28,12 +29,13 @@ export function detailsOf({ enterpriseId, actionTrackerId, orderId, ids, ...deta
 
 /** Whether two orders have the same amount, discount, currency and items. */
 export function isSameSale(a: Details, b: Details): boolean {
+  const off = (discount: string | undefined): string => Money.of(discount, undefined).decimal;
   const sale = (order: Details): string =>
     canonical({
-      cents: orderCents(order),
-      off: centsOrZero(order.discount),
+      amount: amountOf(order)?.decimal,
+      off: off(order.discount),
       currency: order.currency,
-      items: order.items?.map((item) => ({ ...item, discount: centsOrZero(item.discount) })),
+      items: order.items?.map((item) => ({ ...item, discount: off(item.discount) })),
     });
   return sale(a) === sale(b);
 }

@@ -20,11 +20,13 @@ export const submissionSchema = z.object({
   arrivedAt: z.number().optional(),
   amount: z.string().optional(),
   currency: z.string().optional(),
-  /** What CJ got. Format 1 did not keep it. */
+  /** What CJ got. Of the oldest rows, only the amount and the currency are known. */
   order: detailsSchema.optional(),
   /** A new order as its row had it, if a correction that came first was applied to it. */
   created: detailsSchema.optional(),
   fromRefunds: z.boolean().optional(),
+  /** The `sync` feed that created the order, and so answers for what it is worth. */
+  source: z.string().optional(),
 });
 export type Submission = z.infer<typeof submissionSchema>;
 
@@ -38,7 +40,7 @@ const loggedSchema = submissionSchema.extend({
   /** When it was given up as missing, and whether its order was locked. */
   missingAt: z.number().optional(),
   locked: z.boolean().optional(),
-  /** Format 1 kept only the hashes of earlier restatements with this same updateTime. */
+  /** Hashes of restatements with this same updateTime whose files' arrival is not known. */
   tied: z.array(z.string()).optional(),
 });
 export type Logged = z.infer<typeof loggedSchema>;
@@ -53,6 +55,8 @@ export const entrySchema = z.object({
   repeated: submissionSchema.optional(),
   /** Hashes of content that CJ may have taken without our knowing. */
   doubted: z.array(z.string()).optional(),
+  /** The commission that refunds after the lock would have saved, in cents, and the last run's part of that. */
+  lost: z.object({ commission: z.number(), runId: z.string(), inRun: z.number() }).optional(),
 });
 export type Entry = z.infer<typeof entrySchema>;
 
@@ -86,6 +90,7 @@ export function withAcceptance(entry: Entry, submission: Submission, submissionI
     log: appended(entry, { ...submission, state: 'accepted', submissionId }),
     repeated: isResend ? entry.repeated : undefined,
     doubted: doubted?.length ? doubted : undefined,
+    lost: entry.lost,
   };
 }
 
@@ -113,6 +118,16 @@ export function withMissing(entry: Entry, lost: Logged, missingAt: number, locke
     repeated: lost === lastAccepted(entry) ? undefined : entry.repeated,
     doubted: withDoubt(entry, lost),
   };
+}
+
+/** Each export repeats a refund that came too late, so a run counts only what no run has before. */
+export function withLoss(entry: Entry, commission: number, runId: string): Entry | undefined {
+  const more = commission - (entry.lost?.commission ?? 0);
+  return more > 0 ? { ...entry, lost: { commission, runId, inRun: lossIn(entry, runId) + more } } : undefined;
+}
+
+export function lossIn({ lost }: Entry, runId: string): number {
+  return lost?.runId === runId ? lost.inRun : 0;
 }
 
 /** A row's new try replaces its earlier one. The last that CJ accepted is never pushed out. */

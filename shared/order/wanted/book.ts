@@ -6,8 +6,28 @@ import { canonical } from '../sent/content.ts';
 /** How long a refund or a correction waits in the ledger for an order that is known nowhere. */
 export const KEPT_MS = 90 * DAY_MS;
 
-/** One refund in the ledger. Item rows that share an id are one. */
-export const bookedRefundSchema = refundSchema.omit({ enterpriseId: true, orderId: true }).extend({
+const chargesSchema = refundSchema.pick({
+  refundedTotal: true,
+  chargedTotal: true,
+  chargedGoods: true,
+  chargedShipping: true,
+  chargedTax: true,
+  unpaidTotal: true,
+});
+/** What a total says was charged, and has gone back. */
+export type Charges = z.infer<typeof chargesSchema>;
+export const CHARGES = chargesSchema.keyof().options;
+
+const valuesSchema = refundSchema
+  .omit({ enterpriseId: true, orderId: true, paymentId: true, eventTime: true, sale: true })
+  .extend({
+    /** The payments that a total is the sum of, by their ids. They are kept, since an export drops the oldest first. */
+    payments: z.record(z.string(), chargesSchema).optional(),
+  });
+export type RefundValues = z.infer<typeof valuesSchema>;
+
+/** One refund in the ledger. Item rows that share an id are one, and each feed has one total. */
+export const bookedRefundSchema = valuesSchema.extend({
   /** `waiting` for its order, `taken` off it, or `parked` because it may be part of another correction. */
   state: z.enum(['waiting', 'taken', 'parked']),
   /** When it came into that state. */
@@ -20,29 +40,38 @@ export const bookedRefundSchema = refundSchema.omit({ enterpriseId: true, orderI
   emptiedOrderTime: z.string().optional(),
   /** The trackers that its sender may correct, if not all. */
   permittedTrackers: z.array(z.number()).optional(),
+  /** The other totals that its feed has given. */
+  earlier: z.array(z.string()).optional(),
+  /** One of those that the feed has gone back to, and whether a second file has said so too. */
+  doubt: z.object({ total: z.string(), at: z.number(), arrivedAt: z.number(), twice: z.boolean() }).optional(),
+  /** Set once a restatement has settled the order: how much of the feed's totals is of goods added since it began. */
+  added: z.string().optional(),
 });
 export type BookedRefund = z.infer<typeof bookedRefundSchema>;
 
-export type RefundValues = Omit<Refund, 'enterpriseId' | 'orderId'>;
-
-export function typeOf({ cancelledTime, refundedTotal }: RefundValues): 'cancellation' | 'total' | 'single' {
-  if (cancelledTime) return 'cancellation';
+export function typeOf({ cancelledTime, cancelled, refundedTotal }: RefundValues): 'cancellation' | 'total' | 'single' {
+  if (cancelledTime || cancelled) return 'cancellation';
   return refundedTotal ? 'total' : 'single';
 }
 
-/** Whether two rows speak of the same refund, though perhaps with other values. */
-export function isSameRefund(a: RefundValues, b: RefundValues): boolean {
+/** Whether two speak of the same refund, though perhaps with other values. */
+export function isSameRefund(a: BookedRefund, b: BookedRefund): boolean {
   if (typeOf(a) !== typeOf(b)) return false;
-  return typeOf(a) === 'single' ? a.refundId === b.refundId : typeOf(a) === 'cancellation' || hasSameValues(a, b);
+  return typeOf(a) === 'single' ? a.refundId === b.refundId : typeOf(a) === 'cancellation' || a.source === b.source;
 }
 
 export function hasSameValues(a: RefundValues, b: RefundValues): boolean {
   const values = (refund: RefundValues): string => {
-    const { items, refundAmount, refundedTotal, chargedTotal } = refund;
+    const { items, refundAmount, chargedTotal, payments } = refund;
     if (typeOf(refund) === 'cancellation') return '';
-    return canonical(items && !refundedTotal ? items : [refundedTotal ?? refundAmount, { chargedTotal }]);
+    if (typeOf(refund) === 'total') return canonical({ ...chargesOf(refund), payments });
+    return canonical(items ?? { refundAmount, chargedTotal });
   };
   return values(a) === values(b);
+}
+
+export function chargesOf(charges: Charges): Charges {
+  return Object.fromEntries(CHARGES.map((name) => [name, charges[name]]));
 }
 
 /** The refunds that still count for an order under this tracker. */
@@ -57,18 +86,9 @@ export function unexpired(book: BookedRefund[], now: number): BookedRefund[] {
   return book.filter(({ state, at }) => state !== 'waiting' || at + KEPT_MS > now);
 }
 
-/** Joins the rows of one order into its refunds, each with the places of its rows. */
-export function joinRefundRows(rows: Refund[]): { refund: RefundValues; rows: number[] }[] {
-  const joined: { refund: RefundValues; rows: number[] }[] = [];
-  for (const [at, { enterpriseId, orderId, ...row }] of rows.entries()) {
-    const own = joined.find(({ refund }) => isSameRefund(refund, row)) ?? {
-      refund: { ...row, items: undefined },
-      rows: [],
-    };
-    if (own.rows.push(at) === 1) joined.push(own);
-    if (row.items) own.refund.items = summed([...(own.refund.items ?? []), ...row.items]);
-  }
-  return joined;
+/** Puts a refund in the place of its earlier selves. */
+export function replacing(book: BookedRefund[], old: BookedRefund[], refund: BookedRefund): BookedRefund[] {
+  return old.length === 1 && old[0] === refund ? book : [...book.filter((each) => !old.includes(each)), refund];
 }
 
 export function summed(items: NonNullable<Refund['items']>): NonNullable<Refund['items']> {

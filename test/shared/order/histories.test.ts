@@ -36,7 +36,7 @@ describe('confirmed means that CJ held what was sent', () => {
     for (const record of cj.books.records) record.validationStatus = 'PENDING';
     await settle();
     expect((await reportOf(dropped)).results).toMatchObject([
-      { outcome: 'mismatch', message: /status sent was Accepted/ },
+      { outcome: 'mismatch', message: expect.stringContaining('status sent was Accepted') },
     ]);
   });
 });

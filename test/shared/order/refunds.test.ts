@@ -227,13 +227,13 @@ describe('a refund of an order that is known nowhere', () => {
     expect((await drop('o.csv', [order('A')])).results[0].outcome).toBe('skipped');
   });
 
-  it('is not sent without an amount when it has emptied an order, which the tag then brings and cannot be rebuilt', async () => {
-    const { put, settle, tagged, reportOf, cj } = liveAccount();
+  it('cancels an order that it has emptied and that the tag then brings, with no need to rebuild it', async () => {
+    const { put, settle, tagged, reportOf, held } = liveAccount();
     const dropped = await put('f.csv', [total('A', '60.00', { chargedTotal: '60.00' })]);
     await put('o.csv', [order('A', { discount: '5.00' })]);
     tagged('A', { discount: '5.00' });
     await settle();
-    expect([(await reportOf(dropped)).results[0].code, cj.accepted]).toEqual(['cannot-rebuild', []]);
+    expect([(await reportOf(dropped)).results[0].outcome, held('A')]).toEqual(['confirmed', undefined]);
   });
 
   it('is not-sent while CJ cannot be asked, and a retry takes it up', async () => {

@@ -1,22 +1,18 @@
-import type { Cause } from '../../outcomes/problems.ts';
-import { centsOrZero } from '../cents.ts';
+import { Money } from '../money.ts';
 import { sign } from '../observed/history.ts';
-import type { Details, Order } from '../order.ts';
-import type { OrderRow } from '../reconcile/decision.ts';
-import type { OrderView } from './order-view.ts';
+import type { Observed } from '../observed/observed.ts';
+import type { Details, Order, OrderRow } from '../order.ts';
+import type { Fact } from '../problems/facts.ts';
 
 /** The order as it last stood: from the ledger, or as far as CJ's records show it. */
-export function lastDetails(view: OrderView): Details {
-  const last = view.corrected ?? view.created;
+export function lastDetails({ lastSent: last, history, creation }: Observed): Details {
   const ofLedger = last?.kind === 'cancellations' ? undefined : last?.order;
   if (ofLedger) return ofLedger;
-  const record = view.history.changes.findLast(
-    (change) => change.type !== 'adjusted' && sign(change.record) >= 0,
-  )?.record;
-  const unsent = view.creation.log.at(-1);
+  const record = history.changes.findLast((change) => change.type !== 'adjusted' && sign(change.record) >= 0)?.record;
+  const unsent = creation.log.at(-1);
   return {
     ...unsent?.order,
-    // Format 1 gave the account's currency to a restatement that named none, so the order's own is trusted first.
+    // A restatement that named no currency may have been given the account's, so the order's own is trusted first.
     currency: unsent?.currency ?? last?.currency,
     ...(record && {
       coupon: record.coupon,
@@ -26,7 +22,7 @@ export function lastDetails(view: OrderView): Details {
 }
 
 /** A restatement removes whatever it omits, so it takes along what its file has no column for. */
-export function withKeptDetails({ order, hints }: OrderRow, last: Details, columns: ReadonlySet<string>): Order {
+export function withLastDetails({ order, hints }: OrderRow, last: Details, columns: ReadonlySet<string>): Order {
   const verticals = Object.entries(last.verticalParameters ?? {}).filter(([name]) => !columns.has(name));
   const customs = (last.customParameters ?? []).filter(({ name }) => !columns.has(`cp.${name}`));
   return {
@@ -43,25 +39,17 @@ export function withKeptDetails({ order, hints }: OrderRow, last: Details, colum
 }
 
 /** Warnings of what a restatement changes that its sender may not have meant to. */
-export function sideEffects(order: Order, last: Details, { id, history, run }: OrderView): Cause[] {
+export function sideEffects(order: Order, last: Details, { history }: Observed): Fact[] {
   const holding = history.latest?.holding;
-  const hadDiscount = centsOrZero(last.discount) > 0 || (holding?.cents((record) => record.discount.own) ?? 0) > 0;
+  const hadDiscount =
+    Money.of(last.discount, undefined).isPositive || holding?.sum((record) => record.discount.own)?.isPositive;
   const lost = [
-    hadDiscount && order.discount === undefined && 'its discount',
-    (last.items || holding?.items.length) && !order.items && 'its items',
-  ].filter(Boolean);
-
-  const warnings: Cause[] = [];
-  if (lost.length > 0) {
-    const message = `order ${id} loses ${lost.join(' and ')}, since a restatement replaces the whole order.`;
-    warnings.push({ code: 'drops-details', message });
-  }
+    ...(hadDiscount && order.discount === undefined ? ['its discount'] : []),
+    ...((last.items || holding?.items.length) && !order.items ? ['its items'] : []),
+  ];
+  const effects: Fact[] = lost.length > 0 ? [{ is: 'drops-details', lost }] : [];
   if (last.currency && order.currency && order.currency !== last.currency) {
-    const was = run.partner ? 'another currency' : last.currency;
-    warnings.push({
-      code: 'currency-changed',
-      message: `order ${id} was in ${was}, and is restated in ${order.currency}.`,
-    });
+    effects.push({ is: 'currency-changed', currency: order.currency, seen: last.currency });
   }
-  return warnings;
+  return effects;
 }

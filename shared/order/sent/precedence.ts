@@ -1,6 +1,13 @@
-import type { Submission } from '../sent/entry.ts';
+import { DAY_MS } from '../../time/time.ts';
+import type { Submission } from './entry.ts';
 
 type Dated = Pick<Submission, 'time' | 'dayEnd' | 'arrivedAt' | 'at'>;
+
+/** Whether a correction is dated on a day before that of `eventTime`. */
+export function predates({ time, dayEnd }: Pick<Dated, 'time' | 'dayEnd'>, eventTime: string | undefined): boolean {
+  const endOfDay = dayEnd ?? (Math.floor(Date.parse(time ?? '') / DAY_MS) + 1) * DAY_MS;
+  return endOfDay <= Date.parse(eventTime ?? '');
+}
 
 /** Whether one row is dated before another. A bare date ties with every time of its day. */
 export function isDatedBefore(a: Omit<Dated, 'at'>, b: Omit<Dated, 'at'>): boolean {
@@ -11,7 +18,7 @@ export function isTied(a: Dated, b: Dated): boolean {
   return !isDatedBefore(a, b) && !isDatedBefore(b, a);
 }
 
-/** A tie goes to the file that arrived later, however they are sent. Format 1 kept only the time of sending. */
+/** A tie goes to the file that arrived later, however they are sent. */
 export function givesWayTo(a: Dated, b: Dated): boolean {
   return isTied(a, b) ? (a.arrivedAt ?? a.at) < (b.arrivedAt ?? b.at) : isDatedBefore(a, b);
 }

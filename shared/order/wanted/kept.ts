@@ -1,0 +1,84 @@
+import { Money } from '../money.ts';
+import type { Charges } from './book.ts';
+
+/** What a refunded total says that the customer kept of the goods. */
+export type Kept =
+  | { is: 'everything' | 'nothing' | 'impossible' }
+  /** `refunded` came off goods for which `paid` was paid. `goods` is what is kept, without tax. Either may be unknown. */
+  | { is: 'part'; refunded: Money; paid: Money | undefined; goods: Money | undefined };
+
+/** A row's charges, taken apart. */
+interface Bill {
+  /** What the goods cost the customer, with their tax. */
+  cost: Money | undefined;
+  /** The goods without their tax. */
+  goods: Money | undefined;
+  /** A refund of just one of these returns no goods. */
+  extras: Money[];
+  /** Shops give the tax as one sum, so this much of `cost` may be left when all the goods are back. */
+  shippingTax: Money;
+  /** Lines that an edit removed. An order of which nothing is paid yet has lost none. */
+  removed: Money;
+}
+
+/** Whether a total says more than how much was charged in all. */
+export function isItemised({ chargedGoods, chargedShipping, chargedTax, unpaidTotal }: Charges): boolean {
+  return (chargedGoods ?? chargedShipping ?? chargedTax ?? unpaidTotal) !== undefined;
+}
+
+/** The publisher is paid on the goods that the customer kept. `recorded` is what the order was first worth at CJ. */
+export function keptOf(charges: Charges, currency: string | undefined, recorded?: Money): Kept {
+  const { cost, goods, extras, shippingTax, removed } = billOf(charges, currency, recorded);
+  const refund = Money.of(charges.refundedTotal, currency);
+  const total = charges.chargedTotal === undefined ? undefined : Money.of(charges.chargedTotal, currency);
+  if (total && refund.exceeds(total)) return { is: 'impossible' };
+  if (total && refund.isPositive && !refund.isBelow(total)) return { is: 'nothing' };
+
+  const refunded = extras.some((extra) => extra.isPositive && extra.isNear(refund)) ? refund.times(0) : refund;
+  if (refunded.isZero && removed.isZero) return { is: 'everything' };
+  const paid = cost?.minus(removed);
+  const left = paid?.minus(refunded);
+  if (left && isItemised(charges) && !left.exceeds(shippingTax)) return { is: 'nothing' };
+  return { is: 'part', refunded, paid, goods: cost && left && goods?.share(left, cost).rounded() };
+}
+
+/** What is kept, without tax, where the charges say what the goods came to. */
+export function goodsKept(charges: Charges, currency: string | undefined, recorded?: Money): Money | undefined {
+  const kept = keptOf(charges, currency, recorded);
+  if (kept.is === 'part') return kept.goods;
+  if (kept.is === 'nothing') return Money.of('0', currency);
+  return kept.is === 'everything' ? billOf(charges, currency, recorded).goods?.rounded() : undefined;
+}
+
+/** What CJ may have been told that the goods were worth: with or without their tax, and the lines that were removed. */
+export function goodsCharged(charges: Charges, currency: string | undefined): Money[] {
+  const { goods } = billOf(charges, currency, undefined);
+  const paidFor = goodsKept({ ...charges, refundedTotal: undefined }, currency);
+  return goods && paidFor ? [Money.of(charges.chargedGoods, currency), goods, paidFor] : [];
+}
+
+function billOf(charges: Charges, currency: string | undefined, recorded: Money | undefined): Bill {
+  const known = (amount: string | undefined): Money | undefined =>
+    amount === undefined ? undefined : Money.of(amount, currency);
+  const [total, goods] = [known(charges.chargedTotal), known(charges.chargedGoods)];
+  const [tax, unpaid] = [Money.of(charges.chargedTax, currency), Money.of(charges.unpaidTotal, currency)];
+  const listed = Money.of(charges.chargedShipping, currency);
+  const nothing = tax.times(0);
+  const removed = total && !total.exceeds(unpaid) ? nothing : unpaid;
+
+  // With a code for free shipping, the shipping is listed and is not in the total.
+  const totalsWithout = goods && total && !total.isNear(goods.plus(listed)) ? [goods, goods.plus(tax)] : [];
+  const shipping = totalsWithout.some((each) => total?.isNear(each)) ? nothing : listed;
+  const taxed = goods?.plus(shipping) ?? total?.minus(tax);
+  const shippingTax = taxed ? tax.share(shipping, taxed) : nothing;
+  const extras = [shipping, shipping.plus(shippingTax), tax];
+  if (!goods || !taxed) return { cost: total?.minus(shipping), goods, extras, shippingTax, removed };
+
+  // A tip makes the total larger, so the tax is inside the prices whenever the total has no room for it.
+  const isTaxInside = total && !taxed.exceeds(total) && taxed.plus(tax).exceeds(total);
+  if (!isTaxInside) return { cost: goods.plus(tax), goods, extras, shippingTax, removed };
+  // Whether any of it is on the shipping, only CJ's amount can tell. Where it does not, the doubt goes to the publisher.
+  const ifAllOnGoods = goods.minus(tax);
+  const net = recorded?.isNear(ifAllOnGoods) ? ifAllOnGoods : ifAllOnGoods.plus(shippingTax);
+  return { cost: goods, goods: net, extras: [shipping, tax], shippingTax: nothing, removed };
+}

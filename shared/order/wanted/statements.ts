@@ -1,0 +1,126 @@
+import { Money } from '../money.ts';
+import { type RunFacts, sourceOf } from '../observed/known.ts';
+import type { Refund, RefundRow } from '../refund.ts';
+import { worthOf } from '../worth.ts';
+import {
+  type BookedRefund,
+  CHARGES,
+  type Charges,
+  chargesOf,
+  hasSameValues,
+  type RefundValues,
+  summed,
+  typeOf,
+} from './book.ts';
+import { goodsKept } from './kept.ts';
+
+/** One thing that a file says of an order, in one row or several. */
+export interface Statement<Values = BookedRefund> {
+  refund: Values;
+  rows: RefundRow[];
+  /** Rows with a lower total of the same sale. */
+  lower?: RefundRow[];
+  /** Its rows may be several payments, which nothing tells apart. It must not cancel the order, or not count at all. */
+  disagreement?: 'on-refunds' | 'on-charges';
+}
+
+/** Joins the rows that one file has for one order: each single refund, a cancellation, and one total. */
+export function statementsOf(rows: RefundRow[], run: RunFacts, now: number): Statement[] {
+  const ofType = (type: string): RefundRow[] => rows.filter(({ refund }) => typeOf(refund) === type);
+  const [singles, cancellations, totals] = [ofType('single'), ofType('cancellation'), ofType('total')];
+  const refundIds = new Set(singles.map(({ refund }) => refund.refundId));
+  // A time of cancelling is of the whole order. A row that fits `cancelIf` may be of one payment among the others.
+  const whole = cancellations.filter(({ refund }) => refund.cancelledTime || totals.length === 0);
+  const standing = [...cancellations.filter((row) => !whole.includes(row)), ...totals];
+  const joined = [
+    ...[...refundIds].map((id) => singleOf(singles.filter(({ refund }) => refund.refundId === id))),
+    ...[whole, standing]
+      .filter(({ length }) => length > 0)
+      .map((own) => (own.every(({ refund }) => refund.paymentId) ? paymentsOf(own) : totalOf(own))),
+  ].sort((a, b) => (a.rows[0]?.line ?? 0) - (b.rows[0]?.line ?? 0));
+
+  const { runId, arrivedAt, permittedTrackers } = run;
+  const stamp = { state: 'waiting', at: now, arrivedAt, source: sourceOf(run), runId, permittedTrackers } as const;
+  return joined.map((statement) => ({ ...statement, refund: { ...statement.refund, ...stamp } }));
+}
+
+/** Whether it says only that nothing has gone back. Several payments are worth keeping all the same. */
+export function isSilent(refund: RefundValues): boolean {
+  const { refundedTotal, unpaidTotal, payments = {} } = refund;
+  const hasGoneBack = Object.values(payments).some((payment) => Number(payment.refundedTotal) > 0);
+  return typeOf(refund) === 'total' && !Number(refundedTotal) && !unpaidTotal && !hasGoneBack;
+}
+
+/** What a `sync` row that brings its sale says that the order is worth, without tax. */
+export function worthNow(statements: Statement[], currency?: string): Money | undefined {
+  const total = statements.find(({ rows }) => rows.some(({ refund }) => refund.sale));
+  const sale = total?.rows.findLast(({ refund }) => refund.sale)?.refund.sale;
+  if (!total || !sale || (currency && sale.currency !== currency)) return undefined;
+  return goodsKept(total.refund, sale.currency) ?? worthOf(sale);
+}
+
+function singleOf(rows: RefundRow[]): Statement<RefundValues> {
+  const items = summed(rows.flatMap(({ refund }) => refund.items ?? []));
+  return { refund: { ...valuesOf(rows), items: items.length > 0 ? items : undefined }, rows };
+}
+
+/** A payment that is refunded in full beside an equal one that is not was a double charge, and counts for nothing. */
+export function sumOfPayments(payments: Record<string, Charges>): Charges {
+  const isUndone = ({ refundedTotal, chargedTotal }: Charges): boolean => refundedTotal === chargedTotal;
+  const all = Object.values(payments);
+  const counted = all.filter(
+    (one) => !isUndone(one) || !all.some((other) => !isUndone(other) && other.chargedTotal === one.chargedTotal),
+  );
+  const sums = CHARGES.filter((name) => counted.some((payment) => payment[name] !== undefined)).map((name) => {
+    const amounts = counted.map((payment) => Money.of(payment[name], undefined));
+    return [name, Money.sum(amounts, undefined).decimal];
+  });
+  return Object.fromEntries(sums);
+}
+
+/** A payment that cancels takes its order with it, unless it is the smaller part. Then only it has gone back. */
+function paymentsOf(rows: RefundRow[]): Statement<RefundValues> {
+  const charged = (of: RefundRow[]): Money =>
+    Money.sum(
+      of.map(({ refund }) => Money.of(refund.chargedTotal, undefined)),
+      undefined,
+    );
+  const cancelling = rows.filter(({ refund }) => typeOf(refund) === 'cancellation');
+  if (cancelling.length > 0 && !charged(cancelling).times(2).isBelow(charged(rows))) {
+    const chargedTotal = charged(rows).isZero ? undefined : charged(rows).decimal;
+    return { refund: { ...valuesOf(cancelling), chargedTotal }, rows };
+  }
+  const payments = Object.fromEntries(
+    rows.toSorted(byTotal).map(({ refund }) => {
+      const refundedTotal = typeOf(refund) === 'cancellation' ? refund.chargedTotal : refund.refundedTotal;
+      return [refund.paymentId, { ...chargesOf(refund), refundedTotal }];
+    }),
+  );
+  const largest = valuesOf(rows.toSorted(byTotal).reverse());
+  return { refund: { ...largest, cancelled: undefined, ...sumOfPayments(payments), payments }, rows };
+}
+
+/** Rows with no paymentId are taken for one sale's total at several times, of which the largest counts. */
+function totalOf(rows: RefundRow[]): Statement<RefundValues> {
+  const values = valuesOf(rows.toSorted(byTotal).reverse());
+  const isLower = ({ refund }: RefundRow): boolean =>
+    typeOf(refund) !== typeOf(values) || !hasSameValues(refund, values);
+  const lower = rows.filter(isLower);
+  if (lower.length === 0) return { refund: values, rows };
+  const isOneSale = rows.every(({ refund }) => refund.chargedTotal === values.chargedTotal && !refund.cancelled);
+  return {
+    refund: values,
+    rows: rows.filter((row) => !isLower(row)),
+    lower,
+    disagreement: isOneSale ? 'on-refunds' : 'on-charges',
+  };
+}
+
+function byTotal(a: RefundRow, b: RefundRow): number {
+  return Number(a.refund.refundedTotal ?? 0) - Number(b.refund.refundedTotal ?? 0) || b.line - a.line;
+}
+
+function valuesOf([first]: RefundRow[]): RefundValues {
+  const { enterpriseId, orderId, paymentId, eventTime, sale, ...values }: Partial<Refund> = first?.refund ?? {};
+  return values;
+}
