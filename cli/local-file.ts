@@ -1,6 +1,6 @@
-import { accessSync, constants, createReadStream, statSync } from 'node:fs';
+import { accessSync, constants, createReadStream, existsSync, statSync } from 'node:fs';
 import { basename, isAbsolute, relative, resolve, sep } from 'node:path';
-import type { Config } from '../shared/config/config.ts';
+import { CONFIG_FILE, type Config } from '../shared/config/config.ts';
 import type { Source } from '../shared/csv/bytes.ts';
 import type { Kind } from '../shared/order/order.ts';
 import { feedNamed, isDrop, kindNamed, parseInboxKey, partnerPrefix } from '../shared/reading/inbox-key.ts';
@@ -41,24 +41,34 @@ export function requireKnownNames({ partners, feeds }: Config, { partner, feed, 
 }
 
 /**
- * The key that a local file gets in the inbox: its path from here, or, for a file elsewhere, from any folder that
- * names its feed or its kind. The current folder counts too, if it names one. Only --partner puts it under a
- * partner's prefix.
+ * The key that a local file gets in the inbox: its path from here. A folder that is not below the current one may
+ * have its name by chance, so it counts only if it holds the file itself and names a feed or a kind. Only --partner
+ * puts the file under a partner's prefix.
  */
 export function inboxKeyFor(path: string, partner: string | undefined, { feeds }: Config): string {
   const fromHere = relative(process.cwd(), resolve(path));
-  const here = basename(process.cwd());
   const parts = fromHere.split(sep);
+  const here = basename(process.cwd());
   if (parts[0] === '..' || isAbsolute(fromHere)) {
     const folders = parts.slice(0, -1);
-    const starts = [folders.findLastIndex((folder) => feedNamed(feeds, folder)), folders.findLastIndex(kindNamed)];
-    parts.splice(0, starts.find((at) => at >= 0) ?? folders.length);
-  } else if (kindNamed(here) ?? feedNamed(feeds, here)) {
-    parts.unshift(here);
+    // Within a feed's folder, files may be sorted by kind and by date.
+    const holder = folders.findLastIndex(
+      (folder) => feedNamed(feeds, folder) ?? !(kindNamed(folder) || isDate(folder)),
+    );
+    const isFeed = feedNamed(feeds, folders[holder] ?? '') !== undefined;
+    const kindAt = folders.findLastIndex(kindNamed);
+    parts.splice(0, isFeed ? holder : kindAt > holder ? kindAt : folders.length);
+  } else if (parts.slice(0, -1).every(isDate)) {
+    // The folder with the config is the project's, and is often named for the shop.
+    if (kindNamed(here) ?? (feedNamed(feeds, here) && !existsSync(CONFIG_FILE))) parts.unshift(here);
   }
   while (parseInboxKey(parts.join('/')).partnerName !== undefined || (parts[0] === 'partners' && parts.length > 1))
     parts.shift();
   return [...(partner === undefined ? [] : [partnerPrefix(partner)]), ...parts].join('/');
+}
+
+function isDate(folder: string): boolean {
+  return /^\d[\d_.-]*$/.test(folder);
 }
 
 export function requireDrop(key: string): string {

@@ -1,5 +1,5 @@
 import { Argument, type Command, Option } from 'commander';
-import { kindSchema } from '../../shared/order/order.ts';
+import { kindSchema, runKindSchema } from '../../shared/order/order.ts';
 import { command, takingFiles } from './command.ts';
 import { lazily } from './lazily.ts';
 
@@ -12,7 +12,7 @@ export function addFileCommands(program: Command): void {
   command(program, 'template', 'Print a file to start from.', 'template orders > orders.csv')
     .addArgument(new Argument('<kind>', 'the kind of file').choices(kindSchema.options))
     .action(lazily(() => import('../commands/template.ts')));
-  command(program, 'feed <file>', "Draft a feed from the header of a shop's export.", 'feed orders_export.csv')
-    .addOption(new Option('--kind <kind>', 'what the feed is to read').choices(kindSchema.options).default('orders'))
+  command(program, 'feed <file>', "Draft a feed from a shop's export.", 'feed orders_export.csv')
+    .addOption(new Option('--kind <kind>', 'what the feed is to read').choices(runKindSchema.options).default('orders'))
     .action(lazily(() => import('../commands/feed.ts')));
 }

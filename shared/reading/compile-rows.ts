@@ -5,6 +5,8 @@ import type { Conventions } from './conventions.ts';
 import { FeedRows } from './feeds/feed-rows.ts';
 import type { Layout, PlacedColumn } from './header/layout.ts';
 import { clockFor, zoneInTitle } from './header/zones.ts';
+import type { LegacyFile } from './legacy/legacy-file.ts';
+import { legacyRows } from './legacy/legacy-rows.ts';
 import type { Placement } from './placement.ts';
 import type { Findings } from './repeats/findings.ts';
 import { FileAccount } from './rows/accounts.ts';
@@ -38,11 +40,12 @@ interface OpenFile {
   kind: RunKind;
   conventions: Conventions;
   findings: Findings;
+  legacy: LegacyFile | undefined;
 }
 
 /** Works out, once for a reading, every rule that its rows must pass. */
 export function compileRows(
-  { table, layout, kind, conventions, findings }: OpenFile,
+  { table, layout, kind, conventions, findings, legacy }: OpenFile,
   { partner, feed, dialect }: Placement,
   options: RowOptions,
 ): CompiledRows {
@@ -72,9 +75,10 @@ export function compileRows(
   const cut = table.bytes.packing ? undefined : mayBeCut;
   const shape = compileRowShape(table, layout, context, { inFeed: feed !== undefined, mayBeCut: cut });
   const tools = { layout, field, shape, validator };
+  const unfed = (): RowReader => (legacy ? legacyRows(tools, legacy.enterpriseId, context.now) : plainRows(tools));
   return {
     shape,
-    rows: feed ? new FeedRows(feed, tools, findings.comebacks) : plainRows(tools),
+    rows: feed ? new FeedRows(feed, tools, findings.comebacks) : unfed(),
     account,
     zone: clockOf(layout.columns.get(timeColumnOf(kind))).zone,
   };

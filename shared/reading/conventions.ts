@@ -24,6 +24,10 @@ export class Assumption<T> {
     if (value !== this.#value && this.#reliedOn) this.misled = true;
     this.#value = value;
   }
+
+  learnFirst(value: T): void {
+    if (!this.#value) this.learn(value);
+  }
 }
 
 /** How a file's author writes things, as far as its rows have shown. It carries over to the next reading. */
@@ -31,9 +35,9 @@ export class Conventions {
   readonly dateOrder = new Assumption<DateOrder | 'both'>('mdy');
   readonly decimalCommas = new Assumption(false);
   readonly decimalPoints = new Assumption(false);
-  /** Refunds are written as negative amounts, or returns as negative quantities. */
-  readonly negativeAmounts = new Assumption(false);
-  readonly negativeQuantities = new Assumption(false);
+  /** The first line with a refund written as a negative amount, or a return as a negative quantity. Else 0. */
+  readonly negativeAmounts = new Assumption(0);
+  readonly negativeQuantities = new Assumption(0);
   /** Some rows have no cells beyond the header's, so a spare blank cell is not just how rows end. */
   readonly exactRows = new Assumption(false);
   /** The first two lines with a date that can be read in only one order. */

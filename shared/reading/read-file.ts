@@ -2,18 +2,20 @@ import type { Source } from '../csv/bytes.ts';
 import { type Encoding, NotUtf8, surveyEncoding } from '../csv/encoding.ts';
 import { type Table, withTable } from '../csv/table.ts';
 import type { RunKind } from '../order/order.ts';
-import type { ProblemCode } from '../outcomes/problem-codes.ts';
-import { cause, FileRefused, findingOf, type Problem } from '../outcomes/problems.ts';
+import { FileRefused, type Problem } from '../outcomes/problems.ts';
 import { assumptions } from './assumptions.ts';
 import { compileRows, type RowOptions } from './compile-rows.ts';
 import { Conventions } from './conventions.ts';
+import { withFeedAdvice } from './feeds/feed-advice.ts';
 import { feedHeader } from './feeds/feed-header.ts';
 import { columnFacts, type FileFacts } from './file-facts.ts';
 import { FileWarnings } from './file-warnings.ts';
 import { kindOfFile, refuseForbiddenKind, refuseOtherSubscription } from './header/file-kind.ts';
 import { ignoredColumns } from './header/ignored-columns.ts';
+import type { DecidedKind } from './header/kind.ts';
 import type { HeaderReader, Layout } from './header/layout.ts';
 import { plainHeader } from './header/plain-header.ts';
+import { type LegacyFile, legacyFile } from './legacy/legacy-file.ts';
 import { type Placement, type PlacementOptions, placementOf } from './placement.ts';
 import { Findings } from './repeats/findings.ts';
 import { DataRows } from './rows/data-rows.ts';
@@ -29,16 +31,6 @@ export interface ReadOptions extends PlacementOptions, Omit<RowOptions, 'config'
 export interface RowSink {
   add(rows: ReadRow[], kind: RunKind): void | Promise<void>;
 }
-
-/** The refusals that a shop's own export meets outside a feed. */
-const FOR_ITS_COLUMNS: ProblemCode[] = [
-  'no-header',
-  'missing-column',
-  'duplicate-column',
-  'misspelled-column',
-  'mixed-item-columns',
-  'ambiguous-kind',
-];
 
 /**
  * Reads and validates a file as a stream. A late row can change what earlier ones meant: the file is not UTF-8, its
@@ -59,7 +51,7 @@ export async function readFile<Sink extends RowSink>(
     }
   } catch (error) {
     if (!(error instanceof FileRefused)) throw error;
-    return { facts: reader?.refusal(error.problem) ?? refusedFacts(error.problem) };
+    return { facts: (await reader?.refusal(error.problem)) ?? refusedFacts(error.problem) };
   }
 }
 
@@ -71,10 +63,11 @@ export function refusedFacts(problem: Problem): FileFacts {
 class FileReader {
   /** What a refusal can still report. */
   readonly #known: Pick<FileFacts, 'kind' | 'reading'> = {};
-  readonly #source: Source;
   readonly #options: ReadOptions;
   readonly #placement: Placement;
-  readonly #header: HeaderReader;
+  #source: Source;
+  #header: HeaderReader;
+  #legacy: LegacyFile | undefined;
   #encoding: Encoding | undefined;
   #conventions = new Conventions();
   #findings: Findings | undefined;
@@ -93,6 +86,7 @@ class FileReader {
     try {
       return await this.#withTable((table) => this.#readTable(table, sink));
     } catch (error) {
+      if (error instanceof FileRefused && (await this.#becomesLegacy(error))) return undefined;
       if (!(error instanceof NotUtf8)) throw error;
       this.#encoding = await surveyEncoding(this.#source, this.#placement.dialect.encoding);
       this.#conventions = new Conventions();
@@ -101,17 +95,29 @@ class FileReader {
     }
   }
 
-  refusal(problem: Problem): FileFacts {
-    const mayNeedFeed = !this.#placement.feed && FOR_ITS_COLUMNS.includes(problem.code);
-    const hint = mayNeedFeed
-      ? ' To read a shop\'s export as it is, set up a feed: "cj-drop feed FILE" drafts one.'
-      : '';
-    const advised = cause(problem.code, findingOf(problem), `${problem.advice ?? ''}${hint}`.trim());
-    return { ...refusedFacts({ ...problem, ...advised }), ...this.#known };
+  async refusal(problem: Problem): Promise<FileFacts> {
+    const { feed, partner } = this.#placement;
+    if (feed) return { ...refusedFacts(problem), ...this.#known };
+    const feeds = partner ? [] : this.#options.config.feeds;
+    const advised = await withFeedAdvice(problem, feeds, (search) =>
+      this.#withTable(async ({ header }) => search.layout(header.cells), search),
+    );
+    return { ...refusedFacts(advised), ...this.#known };
   }
 
-  #withTable<T>(use: (table: Table) => Promise<T>): Promise<T> {
-    return withTable(this.#source, { encoding: this.#encoding, search: this.#header }, use);
+  /** Whether the file turns out to be in CJ's old layout, and can be read again as such. */
+  async #becomesLegacy({ problem }: FileRefused): Promise<boolean> {
+    const { feed, statedKind } = this.#placement;
+    if (problem.code !== 'legacy-format' || feed || this.#legacy) return false;
+    this.#legacy = await legacyFile(this.#source, this.#options.config.accounts, statedKind);
+    if (!this.#legacy) return false;
+    this.#source = this.#legacy.source;
+    this.#header = plainHeader({});
+    return true;
+  }
+
+  #withTable<T>(use: (table: Table) => Promise<T>, search = this.#header): Promise<T> {
+    return withTable(this.#source, { encoding: this.#encoding, search }, use);
   }
 
   async #readTable(table: Table, sink: RowSink): Promise<FileFacts | undefined> {
@@ -120,13 +126,20 @@ class FileReader {
     const conventions = this.#conventions;
     const reading = this.#describe(table);
     const layout = this.#header.layout(table.header.cells);
-    const decided = kindOfFile(table, layout, this.#placement, config.accounts);
+    const legacy = this.#legacy;
+    const decided: DecidedKind = legacy
+      ? { kind: 'refunds' }
+      : kindOfFile(table, layout, this.#placement, config.accounts);
     const { kind } = decided;
     this.#known.kind = kind;
-    refuseForbiddenKind(this.#placement.partner, kind);
+    refuseForbiddenKind(this.#placement.partner, legacy ? 'cancellations' : kind);
     this.#findings ??= new Findings(kind);
     const findings = this.#findings;
-    const compiled = compileRows({ table, layout, kind, conventions, findings }, this.#placement, this.#options);
+    const compiled = compileRows(
+      { table, layout, kind, conventions, findings, legacy },
+      this.#placement,
+      this.#options,
+    );
     reading.timeZone = compiled.zone;
 
     const guard = sizeGuard(this.#source, () => this.#countRows(layout, compiled.shape));

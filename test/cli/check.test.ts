@@ -72,11 +72,25 @@ describe('a feed', () => {
       ...[2, 3, 4, 5, 6].map((number) => shopifyOrder(number, { click: '' })),
     );
     const cwd = folderWith({ 'cj-drop.config.json': { accounts: [ACCOUNT], feeds: [SHOPIFY_FEED] } });
-    const { status, stdout, stderr } = await cjDrop(['check', join(folderWith({ 'shop/a.csv': file }), 'shop/a.csv')], {
-      cwd,
-    });
+    const { status, stdout, stderr } = await cjDrop(
+      ['check', join(folderWith({ 'shop/2026/a.csv': file }), 'shop/2026/a.csv')],
+      {
+        cwd,
+      },
+    );
     expect([status, stderr]).toEqual([0, '']);
     expect(stdout).toMatch(/1 valid, 5 skipped\)\n {2}Passed over: 5 orders not referred by CJ\.\n$/);
+  });
+
+  it.each([
+    ['the project', 'shop', 'a.csv'],
+    ['a folder far above the file', 'work', '../shop/downloads/a.csv'],
+  ])('is not forced on a file because %s has its name', async (_, here, file) => {
+    const root = folderWith({
+      [`${here}/cj-drop.config.json`]: { accounts: [ACCOUNT], feeds: [SHOPIFY_FEED] },
+      [join(here, file)]: [order('A')],
+    });
+    expect((await cjDrop(['check', file], { cwd: join(root, here) })).status).toBe(0);
   });
 
   it('is drafted with its preset, but with no guess at the order id', async () => {

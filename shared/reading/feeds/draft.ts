@@ -1,50 +1,17 @@
 import type { Account } from '../../order/account.ts';
-import type { Kind } from '../../order/order.ts';
-import { folded, listed, quoted } from '../../text/text.ts';
-import { findColumn } from '../columns.ts';
-import { zoneInHeader } from '../header/zones.ts';
+import { type RunKind, tellsRefunds } from '../../order/order.ts';
+import { listed, quoted } from '../../text/text.ts';
+import { findColumn, isUsedIn } from '../columns.ts';
+import { extractor } from './extract.ts';
 import { feedFaults } from './feed-faults.ts';
 import { type FeedConfig, feedSchema, TIME_OF_DAY } from './feed-schema.ts';
+import { type Guesses, guessColumns, howAmountAddsUp } from './guess-columns.ts';
 import { PRESETS } from './presets.ts';
+import { SampledColumn } from './sampled-column.ts';
 
-/** What exports call each column, the likeliest first. A total with tax is never guessed to be the amount. */
-const USUAL_HEADERS: Record<string, string[]> = {
-  orderId: [
-    'order name',
-    'order id',
-    'order number',
-    'order no',
-    'order',
-    'invoice',
-    'invoice no',
-    'increment id',
-    'id',
-  ],
-  eventTime: ['order date', 'purchase date', 'created at', 'created date', 'created', 'invoice date', 'date'],
-  updateTime: ['refund date', 'updated at', 'modified date', 'transaction date', 'created at', 'created', 'date'],
-  [TIME_OF_DAY]: ['order time', 'time'],
-  cjEvent: ['click id', 'click'],
-  amount: ['subtotal ex tax', 'order subtotal amount', 'order subtotal', 'subtotal', 'amount'],
-  discount: ['cart discount amount', 'discount amount', 'order discount'],
-  currency: ['order currency code', 'currency code', 'order currency'],
-  coupon: ['coupon code', 'discount code'],
-  itemSku: ['sku', 'product sku', 'stock code'],
-  itemUnitPrice: ['unit price', 'item cost', 'item price', 'price'],
-  itemQuantity: ['quantity', 'qty'],
-  refundId: ['credit memo', 'return id', 'rma', 'id'],
-  refundAmount: ['return product total'],
-  refundedTotal: ['total refunded', 'amount refunded', 'refunded amount', 'order refund amount'],
-  chargedTotal: [
-    'order total inc tax',
-    'grand total purchased',
-    'order total amount',
-    'grand total',
-    'total',
-    'amount',
-  ],
-  actionTrackerId: [],
-};
 const NOTES = /note|landing|url|metadata|attribute/i;
+const ITEMS = ['itemSku', 'itemUnitPrice', 'itemQuantity'];
+const PARTS = ['chargedShipping', 'chargedTax', 'unpaidTotal'];
 
 export interface Draft {
   feed: FeedConfig;
@@ -52,79 +19,133 @@ export interface Draft {
   decisions: string[];
 }
 
-/** A first feed for a file with this header. It is a guess, so it says what it could not know. */
-export function draftFeed(headers: string[], kind: Kind, accounts: Account[]): Draft {
+/** A first feed for a file with this header and these first rows. It is a guess, so it says what it could not know. */
+export function draftFeed(headers: string[], kind: RunKind, accounts: Account[], rows: string[][] = []): Draft {
   const preset = feedSchema.shape.preset
     .unwrap()
     .options.find(
       (name) => PRESETS[name].kinds[kind] && PRESETS[name].signature.every((each) => headers.includes(each)),
     );
-  const columns = preset ? undefined : guessColumns(headers, kind);
-  const trackers = accounts.flatMap(({ actionTrackers }) => Object.keys(actionTrackers));
-  const hasTracker = kind === 'refunds' || Object.values(columns ?? {}).includes('actionTrackerId');
-  const [tracker = 'YOUR-TRACKER-ID'] = trackers.length === 1 ? trackers : [];
-  const feed: FeedConfig = {
-    name: kind === 'orders' ? 'shop' : `shop-${kind}`,
-    kind,
-    preset,
-    columns,
-    values: hasTracker ? undefined : { actionTrackerId: tracker },
-  };
+  const name = kind === 'orders' || kind === 'sync' ? 'shop' : `shop-${kind}`;
+  const columns = headers.flatMap((header, at) =>
+    header
+      ? new SampledColumn(
+          header,
+          rows.map((row) => row[at] ?? ''),
+        )
+      : [],
+  );
+  const { feed, decisions }: Draft = preset
+    ? { feed: { name, kind, preset }, decisions: [...PRESETS[preset].decisions] }
+    : guessFeed({ name, kind }, columns);
 
-  const decisions = preset ? [...PRESETS[preset].decisions] : finishGuess(feed, headers);
-  if (!hasTracker) decisions.push('Set actionTrackerId to the id that CJ gave you for these sales.');
+  if (!tellsRefunds(kind) && !Object.values(feed.columns ?? {}).includes('actionTrackerId')) {
+    const trackers = accounts.flatMap(({ actionTrackers }) => Object.keys(actionTrackers));
+    const [actionTrackerId = 'YOUR-TRACKER-ID'] = trackers.length === 1 ? trackers : [];
+    feed.values = { actionTrackerId };
+    decisions.push('Set actionTrackerId to the id that CJ gave you for these sales.');
+  }
   if (accounts.length !== 1) {
     decisions.push('List your account under "accounts". With several, give this feed\'s enterpriseId in "values".');
   }
   return { feed, decisions };
 }
 
-function guessColumns(headers: string[], kind: Kind): Record<string, string> {
-  const bare = (header: string): string =>
-    folded((zoneInHeader(header)?.rest ?? header).replace(/\(metadata\)|[#.()]/gi, ''));
-  const guesses = new Map<string, string>();
-  for (const [name, usual] of Object.entries(USUAL_HEADERS)) {
-    if (findColumn(name)?.kinds.includes(kind) === false) continue;
-    const header = [...usual.slice(0, 1), name, ...usual.slice(1)]
-      .map((spelling) => headers.find((each) => bare(each) === folded(spelling) && !guesses.has(each)))
-      .find(Boolean);
-    if (header) guesses.set(header, name);
-  }
-  const drop = (...names: string[]): void => {
-    for (const [header, name] of guesses) if (names.includes(name)) guesses.delete(header);
+function guessFeed({ name, kind }: FeedConfig, columns: SampledColumn[]): Draft {
+  const guesses = guessColumns(columns, kind);
+  const amountIs = howAmountAddsUp(guesses);
+  const id = guesses.get('orderId');
+  const hasRowPerItem =
+    guesses.has('itemUnitPrice') && (guesses.has('itemQuantity') || guesses.has('itemSku')) && kind !== 'refunds';
+  const isOfPayments = columns.some((each) => /^captured$|^dispute/.test(each.name));
+  keepWhatFits(guesses, kind, amountIs === 'after-discount', isOfPayments);
+
+  const findClick = extractor('cjevent');
+  const notes =
+    columns.find(({ filled }) => filled.some(findClick)) ?? columns.find(({ header }) => NOTES.test(header));
+  const extracts = (kind === 'orders' || kind === 'sync') && !guesses.has('cjEvent') && notes;
+  const isAfterDiscount = amountIs === 'after-discount' && guesses.has('amount') && guesses.has('discount');
+  const feed: FeedConfig = {
+    name,
+    kind,
+    columns: Object.fromEntries([...guesses].map(([column, { header }]) => [header, column])),
+    extract: extracts ? { cjEvent: { from: notes.header, key: 'cjevent' } } : undefined,
+    // A cancelled payment may have been followed by a good one.
+    cancelIf: kind === 'sync' && !isOfPayments ? guessCancelIf(columns) : undefined,
+    groupBy: hasRowPerItem ? id?.header : undefined,
+    amountIs: isAfterDiscount ? amountIs : undefined,
+    allChannels: true,
   };
-  const has = (name: string): boolean => [...guesses.values()].includes(name);
-  // Beside a total, the items are those that were ordered, and not those that came back.
-  if (has('refundedTotal')) drop('refundId', 'refundAmount', 'updateTime', TIME_OF_DAY, 'itemSku', 'itemQuantity');
-  else drop('chargedTotal');
-  if (!has('itemQuantity') || !has(kind === 'refunds' ? 'itemSku' : 'itemUnitPrice')) {
-    drop('itemSku', 'itemUnitPrice', 'itemQuantity');
-  }
-  return Object.fromEntries(guesses);
+  return { feed, decisions: decisionsOn(feed, columns, amountIs !== undefined) };
 }
 
-/** Adds to a guessed feed what its columns suggest, and says what is left open. */
-function finishGuess(feed: FeedConfig, headers: string[]): string[] {
-  const headerOf = (name: string): string | undefined =>
-    Object.entries(feed.columns ?? {}).find(([, each]) => each === name)?.[0];
-  const named = (pattern: RegExp): string => listed(headers.filter((each) => pattern.test(each)).map(quoted), 'or');
-  feed.allChannels = true;
-  if (headerOf('itemUnitPrice')) feed.groupBy = headerOf('orderId');
-  const notes = feed.kind === 'orders' && !headerOf('cjEvent') && headers.find((each) => NOTES.test(each));
-  if (notes) feed.extract = { cjEvent: { from: notes, key: 'cjevent' } };
+function keepWhatFits(guesses: Guesses, kind: RunKind, isAfterDiscount: boolean, isOfPayments: boolean): void {
+  const drop = (...names: string[]): void => {
+    for (const name of names) guesses.delete(name);
+  };
+  const rename = (from: string, to: string): void => {
+    const column = guesses.get(from);
+    if (column) guesses.set(to, column);
+    drop(from);
+  };
+  if (!isOfPayments) drop('paymentId');
+  if (guesses.has('refundedTotal') && kind === 'refunds' && guesses.has('refundId')) {
+    const isOneRefund = /refund|return|memo|rma/.test(guesses.get('refundId')?.name ?? '');
+    if (isOneRefund && !guesses.has('refundAmount')) rename('refundedTotal', 'refundAmount');
+  }
+  if (guesses.has('refundedTotal') && kind === 'refunds') drop('refundId', 'refundAmount', 'updateTime', TIME_OF_DAY);
+  // Beside a total, the items are those that were ordered, and not those that came back.
+  if (kind === 'sync' || guesses.has('refundedTotal')) drop(...ITEMS, 'coupon');
+  if (!guesses.has('itemQuantity') || !guesses.has(kind === 'refunds' ? 'itemSku' : 'itemUnitPrice')) {
+    if (!tellsRefunds(kind) && !guesses.has('amount') && !guesses.has('chargedTotal') && !guesses.has('itemSku')) {
+      rename('itemUnitPrice', 'amount');
+    }
+    drop(...ITEMS);
+  }
 
+  if (kind === 'sync' || guesses.has('refundedTotal')) {
+    if (isAfterDiscount) rename('amount', 'chargedGoods');
+    if (!guesses.has('amount')) drop('discount');
+  } else {
+    // A total is taken for the amount only where nothing shows that there is tax or shipping in it.
+    const isBare =
+      !PARTS.some((name) => guesses.has(name)) && !/inc|grand|gross/.test(guesses.get('chargedTotal')?.name ?? '');
+    if (isBare && !guesses.has('amount') && !guesses.has('itemUnitPrice')) rename('chargedTotal', 'amount');
+    if (kind !== 'orders' || !guesses.has('unpaidTotal')) drop('chargedTotal', ...PARTS);
+  }
+  for (const name of guesses.keys()) {
+    const column = findColumn(name);
+    if (column && !isUsedIn(kind, column)) drop(name);
+  }
+  if (!guesses.has('eventTime') && !guesses.has('updateTime')) drop(TIME_OF_DAY);
+}
+
+function guessCancelIf(columns: SampledColumn[]): FeedConfig['cancelIf'] {
+  const status = columns.find(({ name }) => /^(order)?status$/.test(name));
+  const values = [...new Set(status?.filled.filter((cell) => /^(wc-)?(cancell?ed|void(ed)?)$/i.test(cell)))];
+  return status && values.length > 0 ? { [status.header]: values } : undefined;
+}
+
+function decisionsOn(feed: FeedConfig, columns: SampledColumn[], addsUp: boolean): string[] {
+  const statuses = columns.filter(({ header }) => /status|^type$/i.test(header)).map(({ header }) => quoted(header));
+  const values = tellsRefunds(feed.kind) ? undefined : { actionTrackerId: '0' };
+  const notes = feed.extract?.cjEvent?.from;
   const decisions = [
-    'The columns are guessed from their names, so check each. The orderId must be the very id under which CJ knows ' +
-      'the order: "cj-drop commissions" shows those.',
-    ...feedFaults({ ...feed, values: feed.values && { actionTrackerId: '0' } }).map((fault) => `${fault}.`),
+    'The columns are guessed from their names and cells, so check each. The orderId must be the very id under which ' +
+      'CJ knows the order: "cj-drop commissions" shows those.',
+    ...feedFaults({ ...feed, values }).map((fault) => `${fault}.`),
     notes && `Check that ${quoted(notes)} holds the click id, after "cjevent".`,
-    headerOf('amount') &&
+    Object.values(feed.columns ?? {}).includes('amount') &&
+      !addsUp &&
       'The amount must leave out tax and shipping. If the discount is already off it, set "amountIs" to ' +
         '"after-discount".',
     feed.kind === 'refunds' &&
       'Tell one refund (refundId and refundAmount) from all that was refunded so far (refundedTotal). If it ' +
         'includes tax or shipping, map what the customer paid to chargedTotal.',
-    named(/status|^type$/i) && `Choose the rows to read, with "only" or "except" on ${named(/status|^type$/i)}.`,
+    statuses.length > 0 &&
+      (feed.kind === 'sync'
+        ? `Check that "cancelIf" has every value of ${listed(statuses, 'or')} that cancels an order, and no other.`
+        : `Choose the rows to read, with "only" or "except" on ${listed(statuses, 'or')}.`),
     'If the file holds only orders that CJ referred, remove "allChannels".',
     'If its times have no offset, set "timeZone", and for dates like 04/03/2026, "dateOrder".',
   ];

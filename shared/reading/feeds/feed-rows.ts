@@ -181,7 +181,7 @@ export class FeedRows implements RowReader {
   #compare(later: RowDraft, head: RowDraft): void {
     for (const field of this.#orderFields) {
       const [text, first] = [field.text(later), field.text(head)];
-      if (text === '' || text === first || field.meansTheSame(text, first)) continue;
+      if (text === '' || text === first || field.agrees(text, first)) continue;
       field.report(
         later,
         new CellProblem('conflicting-rows', [

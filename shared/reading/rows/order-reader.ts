@@ -7,6 +7,7 @@ import { CellProblem } from '../values/reader.ts';
 import type { RowAccount } from './accounts.ts';
 import type { FileSetup } from './file-setup.ts';
 import { compileOrderValue } from './order-value.ts';
+import { compileCurrency } from './row-currency.ts';
 import type { FieldLookup, RowDraft } from './row-draft.ts';
 import { compilePermission, readStatusFor, type Tracker } from './tracker-rules.ts';
 
@@ -28,6 +29,7 @@ export function compileOrderReader(setup: FileSetup): OrderReader {
   const promotionalPropertyId = field('promotionalPropertyId');
   const sid = field('sid');
   const currency = field('currency');
+  const stated = compileCurrency(setup);
   const coupon = field('coupon');
   const status = field('status');
   const correctionReason = field('correctionReason');
@@ -60,8 +62,9 @@ export function compileOrderReader(setup: FileSetup): OrderReader {
     const trackerId = toNumber(actionTrackerId.read(row)) ?? -1;
     const tracker = configured?.actionTrackers[trackerId];
     const isSale = kind !== 'cancellations';
-    context.currency = currency.text(row) ? currency.read(row) : isSale ? configured?.currency : undefined;
-    if (kind === 'restatements' && context.currency && !currency.text(row)) hints.assumedCurrency = true;
+    const isStated = stated.isStated(row);
+    context.currency = isStated ? stated.read(row) : isSale ? configured?.currency : undefined;
+    if (kind === 'restatements' && context.currency && !isStated) hints.assumedCurrency = true;
 
     const order: WholeOrder = {
       enterpriseId,

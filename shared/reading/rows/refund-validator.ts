@@ -10,6 +10,7 @@ import type { FileSetup } from './file-setup.ts';
 import { compileRefundReader } from './refund-reader.ts';
 import { compileRefunded, isCancellation, isSingleRefund, type Refunded, saysAnything } from './refunded.ts';
 import { draftedRow, type ReadRow, type RowValidator, type Standing, settle, unreadRow } from './row.ts';
+import { compileCurrency } from './row-currency.ts';
 import type { RowDraft } from './row-draft.ts';
 import type { SaleReader } from './sale.ts';
 
@@ -37,7 +38,7 @@ export function compileRefundValidator(
   const refundId = field('refundId');
   const refundAmount = field('refundAmount');
   const refundedTotal = field('refundedTotal');
-  const currency = field('currency');
+  const currency = compileCurrency(setup);
   const { read: readRefunded, returned } = compileRefunded(setup);
   const readRefund = compileRefundReader(setup);
   const isSync = context.kind === 'sync';
@@ -107,7 +108,7 @@ export function compileRefundValidator(
     const ahead = draft.aside();
     const rowAccount = account.read(ahead);
     const stated = currency.read(ahead);
-    context.currency = currency.text(draft) ? stated : rowAccount.configured?.currency;
+    context.currency = currency.isStated(draft) ? stated : rowAccount.configured?.currency;
     const refunded = readRefunded(draft);
     const refunds = speaksOfRefund(draft, refunded);
     const sells = feed?.create === true && !draft.isUnpaid && !isCancellation(refunded) && sale.hasClickId(draft);

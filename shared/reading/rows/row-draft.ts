@@ -1,7 +1,8 @@
 import type { RowHints } from '../../order/order.ts';
 import { isError, type Problem, severityOf, type Wording } from '../../outcomes/problems.ts';
 import { printable, shorten } from '../../text/text.ts';
-import type { Column, ColumnName } from '../columns.ts';
+import { HOUR_MS } from '../../time/time.ts';
+import { type Column, type ColumnName, timeColumnOf } from '../columns.ts';
 import type { Layout, PlacedColumn } from '../header/layout.ts';
 import { CellProblem, causeOf, prefixed, UNRESOLVED, unresolved, type ValueContext } from '../values/reader.ts';
 import { bareDay } from '../values/time.ts';
@@ -107,9 +108,14 @@ export class Field {
     return value;
   }
 
-  meansTheSame(a: string, b: string): boolean {
+  /** Whether two rows of one order agree. A till stamps each line as it is entered. */
+  agrees(a: string, b: string): boolean {
     const column = this.#placed?.column;
-    return column !== undefined && b !== '' && this.#value(a, column) === this.#value(b, column);
+    if (column === undefined || b === '') return false;
+    const [first, second] = [this.#value(a, column), this.#value(b, column)];
+    if (first === second) return true;
+    const isStamp = column.name === timeColumnOf(this.#context.kind) && typeof first === 'string';
+    return isStamp && typeof second === 'string' && Math.abs(Date.parse(first) - Date.parse(second)) <= HOUR_MS;
   }
 
   report(row: RowDraft, { code, wording, extra }: CellProblem): void {

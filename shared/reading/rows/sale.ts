@@ -8,6 +8,7 @@ import type { FileSetup } from './file-setup.ts';
 import { orderJson } from './order-json.ts';
 import { compileOrderReader } from './order-reader.ts';
 import type { Standing } from './row.ts';
+import { compileCurrency } from './row-currency.ts';
 import type { RowDraft } from './row-draft.ts';
 
 /** The part of a `sync` row that an `orders` feed would read. */
@@ -26,7 +27,8 @@ export function compileSale(setup: FileSetup, repeats: Repeats): SaleReader {
   const readOrder = compileOrderReader(setup);
   const [click, ad, property] = [field('cjEvent'), field('adId'), field('promotionalPropertyId')];
   const [goods, amount, discount] = [field('chargedGoods'), field('amount'), field('discount')];
-  const [time, currency] = [field('eventTime'), field('currency')];
+  const time = field('eventTime');
+  const currency = compileCurrency(setup);
 
   const hasClickId = (row: RowDraft): boolean =>
     isClickId(click.text(row)) || (ad.text(row) !== '' && property.text(row) !== '');

@@ -30,6 +30,13 @@ export const readCurrency: ValueReader = (text) => {
   ]);
 };
 
+/** The code at either end of an amount. A sign such as $ names no one currency. */
+export function currencyIn(amount: string): string | undefined {
+  const match = /^[-(]?([a-z]{3})(?![a-z])|(?<![a-z])([a-z]{3})\)?$/i.exec(amount);
+  const code = (match?.[1] ?? match?.[2])?.toUpperCase();
+  return code && isCurrency(code) ? code : undefined;
+}
+
 export function isWrittenWithPoint(currency: string | undefined): boolean {
   return currency !== undefined && WRITTEN_WITH_POINT.has(currency);
 }

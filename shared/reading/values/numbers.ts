@@ -44,7 +44,7 @@ export function readDiscount(text: string, context: ValueContext): string | Cell
 
 /** Money that was paid back, which many systems write negative. */
 export function readRefunded(text: string, context: ValueContext): string | CellProblem {
-  return eitherSign(text, readMoney(withoutMinus(text), context), context.conventions.negativeAmounts);
+  return eitherSign(text, readMoney(withoutMinus(text), context), context.conventions.negativeAmounts, context.line);
 }
 
 /** A shop's balance is below zero when it owes the customer, and rounding leaves a few cents either way. */
@@ -56,7 +56,12 @@ export function readUnpaid(text: string, context: ValueContext): string | undefi
 }
 
 export function readReturnedQuantity(text: string, context: ValueContext): number | CellProblem {
-  return eitherSign(text, readQuantity(withoutMinus(text), context), context.conventions.negativeQuantities);
+  return eitherSign(
+    text,
+    readQuantity(withoutMinus(text), context),
+    context.conventions.negativeQuantities,
+    context.line,
+  );
 }
 
 /** Whether no further digit could change an amount: it has its cents, after the mark that the file uses for them. */
@@ -75,15 +80,16 @@ function withoutMinus(text: string): string {
 function eitherSign<Value>(
   text: string,
   value: Value | CellProblem,
-  negatives: Assumption<boolean>,
+  negatives: Assumption<number>,
+  line: number,
 ): Value | CellProblem {
   if (value instanceof CellProblem || Number(value) === 0) return value;
-  if (MINUS.test(narrowed(text))) negatives.learn(true);
+  if (MINUS.test(narrowed(text))) negatives.learnFirst(line);
   else if (negatives.rely()) {
     return new CellProblem(
       'ambiguous-number',
       [
-        `${quoted(text)} is positive, and other refunds in this file are negative, so it may be a charge.`,
+        `${quoted(text)} is positive, and the refund on line ${negatives.rely()} is negative, so it may be a charge.`,
         'Leave out the rows that are no refunds, or give all refunds the same sign.',
       ],
       { rewrite: unresolved(text) },

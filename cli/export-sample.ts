@@ -1,0 +1,42 @@
+import { type Encoding, NotUtf8, surveyEncoding } from '../shared/csv/encoding.ts';
+import { HEADER_LINES, type HeaderSearch } from '../shared/csv/header.ts';
+import { type Table, withTable } from '../shared/csv/table.ts';
+import { FileRefused } from '../shared/outcomes/problems.ts';
+import { fileSource } from './local-file.ts';
+
+const SAMPLE_ROWS = 2000;
+
+/** With no names to look for, the header is the widest row that holds no numbers. */
+const ANY_HEADER: HeaderSearch = {
+  score(cells) {
+    const filled = cells.filter(Boolean);
+    return filled.length > 1 && !filled.some((cell) => /^[^\p{L}]*\d[^\p{L}]*$/u.test(cell)) ? filled.length : 0;
+  },
+  failure: () => new FileRefused('no-header', `None of the first ${HEADER_LINES} lines is a row of column names.`),
+};
+
+export interface Sample {
+  headers: string[];
+  rows: string[][];
+}
+
+/** The header and the first rows of an export that has no feed yet. */
+export async function sampleOf(file: string, configuredEncoding?: string): Promise<Sample> {
+  const source = fileSource(file);
+  const read = (encoding?: Encoding): Promise<Sample> => withTable(source, { encoding, search: ANY_HEADER }, firstRows);
+  try {
+    return await read();
+  } catch (error) {
+    if (error instanceof NotUtf8) return read(await surveyEncoding(source, configuredEncoding));
+    throw error;
+  }
+}
+
+async function firstRows(table: Table): Promise<Sample> {
+  const rows: string[][] = [];
+  for await (const records of table.records(() => true)) {
+    for (const { cells, fault } of records) if (!fault && cells.some(Boolean)) rows.push(cells);
+    if (rows.length >= SAMPLE_ROWS) break;
+  }
+  return { headers: table.header.cells, rows: rows.slice(0, SAMPLE_ROWS) };
+}

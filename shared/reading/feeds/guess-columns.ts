@@ -1,0 +1,141 @@
+import type { RunKind } from '../../order/order.ts';
+import { folded } from '../../text/text.ts';
+import { findColumn, isUsedIn } from '../columns.ts';
+import { TIME_OF_DAY } from './feed-schema.ts';
+import type { Content, SampledColumn } from './sampled-column.ts';
+
+interface Clues {
+  content: Content;
+  /** What exports call the column, the likeliest first. */
+  usual: string;
+  /** Failing those, a name like this will do if the cells bear it out. */
+  like?: RegExp;
+  unlike?: RegExp;
+}
+
+const OF_A_PART = /tax|vat|gst|ship|freight|discount|refund|fee|item|line|unit|cost|commission|weight|qty|quantity|tip/;
+
+const CLUES: Record<string, Clues> = {
+  orderId: {
+    content: 'id',
+    usual: 'order name, order id, order number, order no, order, invoice, invoice no, increment id, id',
+    like: /(order|invoice|booking|receipt|transaction|bestell|commande).*(id|no|nr|num|number|nummer|ref|reference)$|^ref(erence)?$/,
+    unlike: /item|line|customer|product/,
+  },
+  eventTime: {
+    content: 'time',
+    usual: 'order date, purchase date, created at, created date, created, invoice date, date',
+    like: /./,
+    unlike: /ship|deliver|refund|cancel|update|modif|birth|due|fulfil|complet|check/,
+  },
+  updateTime: {
+    content: 'time',
+    usual: 'refund date, updated at, modified date, transaction date, created at, created, date',
+    like: /refund|return|cancel|update|modif/,
+  },
+  [TIME_OF_DAY]: { content: 'timeOfDay', usual: 'order time, time' },
+  cjEvent: { content: 'text', usual: 'click id, click', like: /cjevent/ },
+  currency: {
+    content: 'currency',
+    usual: 'order currency code, currency code, order currency',
+    like: /./,
+    unlike: /country|base|state/,
+  },
+  refundedTotal: {
+    content: 'money',
+    usual: 'total refunded, amount refunded, refunded amount, order refund amount',
+    like: /refund/,
+    unlike: /id$|tax|ship|item|line|qty|quantity|adjust|fee|number|count$/,
+  },
+  discount: {
+    content: 'money',
+    usual: 'cart discount amount, discount amount, order discount',
+    like: /discount|rabatt/,
+    unlike: /item|line|tax|ship|percent|pct|rate|%|code|before|after/,
+  },
+  chargedShipping: {
+    content: 'money',
+    usual: 'order shipping amount, shipping and handling, shipping cost ex tax, shipping',
+    like: /shipping|freight|postage|versand/,
+    unlike: /tax|refund|zip|post(al)?code|phone|address|street|id$|number|discount|weight/,
+  },
+  chargedTax: {
+    content: 'money',
+    usual: 'order total tax amount, tax total, total tax, taxes, tax amount, tax, vat',
+    like: /^(order|sales|total)*(tax|vat|gst)(es)?(total|amount)*$/,
+  },
+  unpaidTotal: { content: 'money', usual: 'outstanding balance' },
+  itemSku: { content: 'text', usual: 'sku, product sku, stock code', like: /sku$/ },
+  itemQuantity: { content: 'count', usual: 'quantity, qty', like: /quantity|qty/, unlike: /total|refund|ship|return/ },
+  itemUnitPrice: {
+    content: 'money',
+    usual: 'unit price, item cost before discount, item cost, item price, price',
+    like: /(unit|item|product)price|priceeach|priceperunit/,
+    unlike: /total|compare/,
+  },
+  amount: {
+    content: 'money',
+    usual: 'subtotal ex tax, order subtotal amount, order subtotal, subtotal',
+    like: /subtotal|^net(amount|sales|total|value|revenue)?$|^(goods|merchandise)|^items?total$|(amount|total)(ex|excl|net)|zwischensumme|netto/,
+    unlike: /line|inc|ship/,
+  },
+  chargedTotal: {
+    content: 'money',
+    usual: 'order total inc tax, grand total purchased, order total amount, grand total, total, amount',
+    like: /total|amount|revenue|sales|value|price|paid|betrag|summe|montant/,
+    unlike: OF_A_PART,
+  },
+  coupon: { content: 'text', usual: 'coupon code, discount code', like: /(coupon|promo|voucher)(code)?s?$/ },
+  refundId: { content: 'id', usual: 'credit memo, return id, rma, id', like: /(refund|return)(id|no|number)$/ },
+  paymentId: { content: 'id', usual: 'charge id, id' },
+  refundAmount: { content: 'money', usual: 'return product total' },
+  actionTrackerId: { content: 'id', usual: '' },
+};
+
+/** The column of the export that holds each of ours. */
+export type Guesses = Map<string, SampledColumn>;
+
+export function guessColumns(columns: SampledColumn[], kind: RunKind): Guesses {
+  const guesses: Guesses = new Map();
+  const free = (): SampledColumn[] => columns.filter((each) => ![...guesses.values()].includes(each));
+  // In a feed of refunds the goods are known as `amount` until the sums show whether they are after discounts.
+  const clues = Object.entries(CLUES).filter(([name]) => {
+    const column = findColumn(name);
+    if (name === 'updateTime' && kind === 'sync') return false;
+    return !column || isUsedIn(kind, column) || (kind !== 'cancellations' && ['amount', 'chargedTotal'].includes(name));
+  });
+  for (const [name, { content, usual }] of clues) {
+    const [likeliest = '', ...others] = usual.split(', ');
+    const spellings = [likeliest, name === 'amount' ? '' : name, ...others].filter(Boolean).map(folded);
+    const [found] = spellings.flatMap((each) => free().filter((it) => it.name === each && it.mayHold(content)));
+    if (found) guesses.set(name, found);
+  }
+  for (const [name, { content, like, unlike }] of clues) {
+    const fits = (each: SampledColumn): boolean =>
+      like?.test(each.name) === true && !unlike?.test(each.name) && each.holds(content);
+    const found = guesses.has(name) ? undefined : free().find(fits);
+    if (found) guesses.set(name, found);
+  }
+  return guesses;
+}
+
+/** Whether the total is the amount with its shipping and tax, as it stands or less its discount. */
+export function howAmountAddsUp(guesses: Guesses): 'after-discount' | 'before-discount' | undefined {
+  const [amount, total] = [guesses.get('amount'), guesses.get('chargedTotal')];
+  const at = (name: string, row: number): number => guesses.get(name)?.centsAt(row) ?? 0;
+  const rows = (total?.cells ?? []).flatMap((cell, row) => (cell && amount?.cells[row] ? [row] : []));
+  const addsUp = (off: (row: number) => number): boolean => {
+    const gaps = rows.map((row) => {
+      const rest = at('chargedTotal', row) - at('amount', row) + off(row) - at('chargedShipping', row);
+      // The tax may be inside the prices.
+      return Math.abs(rest) <= 2 ? 0 : rest - at('chargedTax', row);
+    });
+    // A total can be more than its parts, by a tip. It is never less.
+    const exact = gaps.filter((gap) => Math.abs(gap) <= 2).length;
+    return exact > 0 && exact >= 0.8 * gaps.length && gaps.every((gap) => gap >= -2);
+  };
+  if (addsUp(() => 0) && (!guesses.has('discount') || rows.some((row) => at('discount', row) > 0))) {
+    return 'after-discount';
+  }
+  return addsUp((row) => at('discount', row)) ? 'before-discount' : undefined;
+}

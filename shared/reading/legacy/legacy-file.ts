@@ -1,0 +1,77 @@
+import { openBytes, type Source } from '../../csv/bytes.ts';
+import type { Account } from '../../order/account.ts';
+import { FileRefused } from '../../outcomes/problems.ts';
+import type { StatedKind } from '../header/kind.ts';
+
+/** The lines that stand in place of a header. A spreadsheet pads them with commas. */
+const PREAMBLE = /^(?:\xef\xbb\xbf)?(?:\s*"?&(?:CID|SUBID|ENCODING|DATEFMT)=[^\r\n]*)+(?=[\r\n]|$)/i;
+
+/** The first three stand over the old layout's reason, transaction id and order id. */
+const HEADER = 'correctionReason,cancelledTime,orderId,enterpriseId';
+
+/** One of CJ's old &CID= files of corrections, each row of which cancels an order. */
+export interface LegacyFile {
+  /** The same lines, with a header on the last line of the preamble. */
+  source: Source;
+  enterpriseId: string;
+}
+
+/**
+ * Nothing in such a file says what it is: a list of orders to extend looks much the same. So it is read only where
+ * the config ties its subscription to cancellations. Nothing, if it does not start as that layout does.
+ */
+export async function legacyFile(
+  source: Source,
+  accounts: Account[],
+  stated: StatedKind | undefined,
+): Promise<LegacyFile | undefined> {
+  const bytes = await openBytes(source);
+  await bytes.close();
+  const preamble = PREAMBLE.exec(bytes.start.toString('latin1'))?.[0] ?? '';
+  const [company, subscription] = ['CID', 'SUBID'].map((key) => onlyValue(preamble, key));
+  if (!company || !subscription) return undefined;
+
+  const account = accounts.find(
+    ({ companyId = company, enterpriseId, subscriptions }) =>
+      [companyId, enterpriseId].includes(company) && subscriptions[subscription] === 'cancellations',
+  );
+  if (!account) {
+    throw new FileRefused('legacy-format', [
+      `The file has CJ's old &CID= layout, and the config does not tie subscription ${subscription} of company ` +
+        `${company} to cancellations.`,
+      `If each row cancels an order, give that account "subscriptions": { "${subscription}": "cancellations" }. ` +
+        'Otherwise export the data as CSV with a row of column names; "cj-drop template" prints one.',
+    ]);
+  }
+  if (stated && stated.kind !== 'cancellations' && stated.kind !== 'refunds') {
+    throw new FileRefused('kind-mismatch', [
+      `${stated.by} says that this file holds ${stated.kind}, but subscription ${subscription} is for cancellations.`,
+      'Correct the &SUBID= line, or send the file as cancellations.',
+    ]);
+  }
+  return { source: withHeader(source, preamble), enterpriseId: account.enterpriseId };
+}
+
+function onlyValue(preamble: string, key: string): string | undefined {
+  const values = [...preamble.matchAll(new RegExp(`&${key}= *(\\d+)[", \\t]*$`, 'gim'))].map(([, value]) => value);
+  return values.length === 1 ? values[0] : undefined;
+}
+
+function withHeader(source: Source, preamble: string): Source {
+  return {
+    size: source.size,
+    async *open() {
+      const bytes = await openBytes(source);
+      try {
+        yield Buffer.from(preamble.replace(/[^\r\n]/g, '') + HEADER);
+        let unwanted = preamble.length;
+        for await (const chunk of bytes.chunks) {
+          yield chunk.subarray(unwanted);
+          unwanted = Math.max(0, unwanted - chunk.length);
+        }
+      } finally {
+        await bytes.close();
+      }
+    },
+  };
+}
