@@ -4,7 +4,7 @@ import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import type { Run } from '../shared/ledger/runs.ts';
 import { partnerPrefix } from '../shared/reading/inbox-key.ts';
-import { diskName, OVERVIEW_PAGE, REPORT_FILES } from '../shared/reports/files.ts';
+import { diskName, OVERVIEW_FILES, REPORT_FILES } from '../shared/reports/files.ts';
 import { type Summary, summarySchema } from '../shared/reports/summary.ts';
 import type { Pipeline } from './deployment.ts';
 
@@ -44,20 +44,23 @@ export async function downloadReport(
 /** A local stack's bucket is in no console. */
 const NO_CONSOLE = '.console { display: none; }';
 
-/** Copies a local stack's overview, and a partner's if one is named, to where their links find the copied reports. */
+/** Copies a local stack's overview and open.csv, and a partner's if one is named, to where links find the reports. */
 export async function downloadOverviews(
   { reports }: Pipeline,
   out: string,
   partner?: string,
 ): Promise<string | undefined> {
   let top: string | undefined;
-  for (const key of [...(partner ? [`${partnerPrefix(partner)}/${OVERVIEW_PAGE}`] : []), OVERVIEW_PAGE]) {
-    const page = await (await reports.get(key))?.body.transformToString();
-    const path = join(out, key);
-    // A dropped file of this name has its report folder there.
-    if (!page || statSync(path, { throwIfNoEntry: false })?.isDirectory()) continue;
-    writeFileSync(path, page.replace('</style>', `${NO_CONSOLE}$&`));
-    top = path;
+  for (const folder of [...(partner ? [`${partnerPrefix(partner)}/`] : []), '']) {
+    for (const name of Object.values(OVERVIEW_FILES)) {
+      const text = await (await reports.get(folder + name))?.body.transformToString();
+      const path = join(out, folder, name);
+      // A dropped file of this name has its report folder there.
+      if (!text || statSync(path, { throwIfNoEntry: false })?.isDirectory()) continue;
+      const isPage = name === OVERVIEW_FILES.page;
+      writeFileSync(path, isPage ? text.replace('</style>', `${NO_CONSOLE}$&`) : text);
+      if (isPage) top = path;
+    }
   }
   return top;
 }

@@ -28,13 +28,10 @@ export class Notices extends Construct {
       new PolicyStatement({ principals, actions: ['sns:Publish'], resources: [this.alarms.topicArn], conditions }),
     );
 
-    const needsPerson = {
-      status: SubscriptionFilter.stringFilter({ allowlist: ['partial-failure', 'failure'] }),
-      // By the time a run has settled, each of its troubles has had its own message.
-      event: SubscriptionFilter.stringFilter({ allowlist: ['submitted', 'trouble'] }),
-    };
+    // A run's status would not do: an export that repeats a bad row is a partial failure every day.
+    const isNews = { news: SubscriptionFilter.stringFilter({ allowlist: ['true'] }) };
     for (const email of new Set(emails)) {
-      this.runs.addSubscription(new EmailSubscription(email, { filterPolicy: needsPerson }));
+      this.runs.addSubscription(new EmailSubscription(email, { filterPolicy: isNews }));
       this.alarms.addSubscription(new EmailSubscription(email));
     }
   }

@@ -39,7 +39,7 @@ export class RunWorkflow extends Construct {
     this.#storage = storage;
     const submit = this.#submit(config);
     const verify = this.#verify();
-    const report = this.#report(notices);
+    const report = this.#report(config, notices);
     this.functions = [submit, verify, report];
 
     const steps = { submit: submit.function, verify: verify.function, report: report.function };
@@ -107,7 +107,7 @@ export class RunWorkflow extends Construct {
     return verify;
   }
 
-  #report(notices: Notices): PipelineFunction {
+  #report({ notify }: Config, notices: Notices): PipelineFunction {
     const { work, reports, ledger } = this.#storage;
     const report = new PipelineFunction(this, 'ReportStep', {
       step: 'report',
@@ -118,13 +118,14 @@ export class RunWorkflow extends Construct {
         ...this.#storageEnvironment(),
         REPORT_BUCKET: reports.bucketName,
         NOTICE_TOPIC: notices.runs.topicArn,
+        DIGEST: String(notify.digest),
       },
     });
     report.allowReading(work);
     report.allowReading(reports);
     report.allowWriting(reports);
     report.allowObjects(['s3:DeleteObject'], reports, '*/errors.csv');
-    report.allow(['dynamodb:GetItem', 'dynamodb:PutItem'], ledger.tableArn);
+    report.allow(['dynamodb:GetItem', 'dynamodb:BatchGetItem', 'dynamodb:PutItem'], ledger.tableArn);
     report.allow(['dynamodb:Query'], ledger.tableArn, `${ledger.tableArn}/index/${RUNS_BY_TIME}`);
     report.allow(['sns:Publish'], notices.runs.topicArn);
     report.allow(['kms:GenerateDataKey', 'kms:Decrypt'], notices.key.keyArn);

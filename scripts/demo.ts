@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, readdirSync } from 'node:fs';
 import { EXIT } from '../cli/exit.ts';
-import { OVERVIEW_PAGE, REPORT_FILES } from '../shared/reports/files.ts';
+import { OVERVIEW_FILES, REPORT_FILES } from '../shared/reports/files.ts';
 
 const STORY = `This drops the files in examples/, one after another:
   1. A Shopify export of new orders, most of which CJ did not refer.
@@ -31,5 +31,5 @@ spawnSync(process.execPath, ['dist/cli/main.js', 'run', ...paths, ...OPTIONS], {
 
 // With its bad rows the run exits 1, so the demo has worked if every file got its report.
 if (countReports() - before === FILES.length) {
-  console.log(`\nThe reports are in ${OUT}/. Open ${OUT}/${OVERVIEW_PAGE} in a browser.`);
+  console.log(`\nThe reports are in ${OUT}/. Open ${OUT}/${OVERVIEW_FILES.page} in a browser.`);
 } else process.exitCode = EXIT.trouble;

@@ -1,6 +1,10 @@
+import { openOf } from '../../lambdas/report/register/problem.ts';
+import { readRegister } from '../../lambdas/report/register/register.ts';
 import type { Run } from '../../shared/ledger/runs.ts';
 import { shortId } from '../../shared/order/sent/entry.ts';
+import { OVERVIEW_FILES } from '../../shared/reports/files.ts';
 import { describeCounts, nextStep } from '../../shared/reports/verdict.ts';
+import { plural } from '../../shared/text/text.ts';
 import { shortTime } from '../../shared/time/time.ts';
 import { findPipeline, findRun, type Pipeline, type StackOptions } from '../deployment.ts';
 import { EXIT, exitCodeFor } from '../exit.ts';
@@ -33,6 +37,10 @@ export default async function status(reference: string | undefined, options: Sta
         describeCounts({ counts: run.counts ?? {} }),
       ]),
     ]);
+    const stored = await readRegister(pipeline.reports);
+    const open = openOf(stored?.register.problems ?? []).filter(({ source }) => source.mode === pipeline.outputs.Mode);
+    const list = `s3://${pipeline.reports.name}/${OVERVIEW_FILES.problems}`;
+    if (open.length > 0) printLines(['', `${plural(open.length, 'open problem')}: ${list}`]);
   }
   return EXIT.success;
 }

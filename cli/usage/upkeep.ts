@@ -16,6 +16,9 @@ export function addUpkeepCommands(program: Command): void {
     'Show one timeline of what was sent for an order and what CJ holds.',
     'order A-1001',
   ).action(onNewerNode(() => import('../commands/order.ts')));
+  onStack(program, 'dismiss <order-id>', "Close an order's open problems, or the one with this id.", 'dismiss A-1001')
+    .option('--partner <name>', "close only that partner's")
+    .action(onNewerNode(() => import('../commands/dismiss.ts')));
   onStack(program, 'redrive', 'Return dead letters to their queues.', 'redrive').action(
     onNewerNode(() => import('../commands/redrive.ts')),
   );

@@ -5,19 +5,25 @@ import { SQSClient } from '@aws-sdk/client-sqs';
 import { Bucket } from '../../shared/aws/bucket.ts';
 import { AWS_CLIENT, lambdaHandler, requireEnv } from '../../shared/aws/handler.ts';
 import { Queue } from '../../shared/aws/queue.ts';
+import { Documents } from '../../shared/ledger/documents.ts';
 import { RunLedger } from '../../shared/ledger/runs.ts';
 import { LedgerTable } from '../../shared/ledger/table.ts';
+import { standInAt } from '../../shared/reports/rehearsal.ts';
 import { systemClock } from '../../shared/time/clock.ts';
 import { noticePublisher } from './notice.ts';
 import { handleReportEvent, type ReportDeps, reportEventSchema } from './report.ts';
 
 const s3 = new S3Client(AWS_CLIENT);
 const reports = new Bucket(s3, requireEnv('REPORT_BUCKET'));
+const table = new LedgerTable(new DynamoDBClient(AWS_CLIENT), requireEnv('LEDGER_TABLE'), systemClock);
 
 const deps: ReportDeps = {
   work: new Bucket(s3, requireEnv('WORK_BUCKET')),
   reports,
-  runs: new RunLedger(new LedgerTable(new DynamoDBClient(AWS_CLIENT), requireEnv('LEDGER_TABLE'), systemClock)),
+  runs: new RunLedger(table),
+  documents: new Documents(table),
+  digest: requireEnv('DIGEST') === 'true',
+  standIn: standInAt(process.env.CJ_TRACKING_URL),
   queue: new Queue(new SQSClient({ ...AWS_CLIENT, useQueueUrlAsEndpoint: false }), requireEnv('QUEUE_URL')),
   publish: noticePublisher(
     new SNSClient(AWS_CLIENT),

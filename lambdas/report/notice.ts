@@ -1,43 +1,74 @@
 import { PublishCommand, type SNSClient } from '@aws-sdk/client-sns';
 import type { Run } from '../../shared/ledger/runs.ts';
-import { rowsNeedingPerson } from '../../shared/outcomes/outcomes.ts';
-import { parseInboxKey } from '../../shared/reading/inbox-key.ts';
+import type { Mode } from '../../shared/order/order.ts';
+import { rowsNeedingPerson, type Status } from '../../shared/outcomes/outcomes.ts';
 import { consoleLink, REPORT_FILES } from '../../shared/reports/files.ts';
 import { needyRows, type Summary } from '../../shared/reports/summary.ts';
 import { describeCounts, nextStep, savings, verdict } from '../../shared/reports/verdict.ts';
-import { printable } from '../../shared/text/text.ts';
+import { formatCount, plural, printable } from '../../shared/text/text.ts';
+import { isOfFile, partnerOf, problemLine, type Tracked } from './register/problem.ts';
+import type { News } from './register/register.ts';
 
-/** The file has been sent; verification has found more rows that need a person; or it has ended without any. */
-export type NoticeEvent = 'submitted' | 'trouble' | 'settled';
+/** The file has been sent; verification has found more that needs a person; or it has ended without any. */
+type RunEvent = 'submitted' | 'trouble' | 'settled';
 
-export type PublishNotice = (event: NoticeEvent, run: Run, summary: Summary) => Promise<void>;
-
-/** What is news in a report, given the run as the report before it left it. */
-export function noticeEventFor({ stage, result }: Run, summary: Summary): NoticeEvent | undefined {
-  if (stage === 'submitting') return 'submitted';
-  if (needyRows(summary) > (result?.needy ?? rowsNeedingPerson(result?.counts ?? {}))) return 'trouble';
-  return summary.final && stage !== 'done' ? 'settled' : undefined;
+export interface Notice {
+  subject: string;
+  lines: string[];
+  /** The key of the page that says more, in the report bucket. */
+  link: string;
+  runId?: string;
+  /** Subscribers filter on these. Emails go out where `news` is true. */
+  attributes: { event: RunEvent | 'digest'; news: 'true' | 'false'; mode: Mode; status?: Status; partner?: string };
 }
 
-export function noticePublisher(sns: SNSClient, topicArn: string, reportBucket: string, region: string): PublishNotice {
-  return async (event, run, summary) => {
-    const link = consoleLink({ name: reportBucket, region }, `${run.reportFolder}/${REPORT_FILES.page}`);
-    const lines = [
-      `${run.file}${run.mode === 'test' ? ' (test mode)' : ''}`,
+export type PublishNotice = (notice: Notice) => Promise<void>;
+
+/** The notice of a report, if it says anything that the report before it did not. `run` is as that one left it. */
+export function runNotice(run: Run, summary: Summary, news: News | undefined, problems: Tracked[]): Notice | undefined {
+  const event = eventOf(run, summary, news);
+  if (!event) return undefined;
+  const { file, mode, runId } = run;
+  return {
+    subject: `cj-drop ${summary.status}: ${file}`,
+    lines: [
+      `${file}${mode === 'test' ? ' (test mode)' : ''}`,
       verdict(summary),
+      news ? describeNews(news, problems) : [],
       summary.rows > 0 ? `Rows: ${describeCounts(summary)}.` : [],
       savings(summary) ?? [],
       nextStep(summary),
-      `Report: ${link}`,
-      `Run: ${run.runId}`,
-    ].flat();
-    const attributes = { status: summary.status, event, mode: run.mode, partner: parseInboxKey(run.file).partnerName };
+    ].flat(),
+    link: `${run.reportFolder}/${REPORT_FILES.page}`,
+    runId,
+    attributes: { status: summary.status, event, news: news ? 'true' : 'false', mode, partner: partnerOf(run) },
+  };
+}
+
+function eventOf({ stage, result }: Run, summary: Summary, news: News | undefined): RunEvent | undefined {
+  if (stage === 'submitting') return 'submitted';
+  if (news || needyRows(summary) > (result?.needy ?? rowsNeedingPerson(result?.counts ?? {}))) return 'trouble';
+  return summary.final && stage !== 'done' ? 'settled' : undefined;
+}
+
+/** The report has old problems too, so the notice says which are new. */
+function describeNews({ problems: count, ids }: News, problems: Tracked[]): string[] {
+  const named = problems.filter((problem) => ids.includes(problem.id) && !isOfFile(problem));
+  if (named.length === 0) return [];
+  const more = count > named.length ? [`  And ${formatCount(count - named.length)} more.`] : [];
+  return [`${plural(count, 'new problem')}:`, ...named.map(problemLine), ...more];
+}
+
+export function noticePublisher(sns: SNSClient, topicArn: string, reportBucket: string, region: string): PublishNotice {
+  return async ({ subject, lines, link, runId, attributes }) => {
+    const url = consoleLink({ name: reportBucket, region }, link);
+    const footer = runId ? [`Report: ${url}`, `Run: ${runId}`] : [`Overview: ${url}`];
     await sns.send(
       new PublishCommand({
         TopicArn: topicArn,
         // SNS takes under 100 characters of printable ASCII as a subject.
-        Subject: `cj-drop ${summary.status}: ${run.file}`.replace(/[^\x20-\x7e]/g, '?').slice(0, 99),
-        Message: lines.map(printable).join('\n'),
+        Subject: subject.replace(/[^\x20-\x7e]/g, '?').slice(0, 99),
+        Message: [...lines, ...footer].map(printable).join('\n'),
         MessageAttributes: Object.fromEntries(
           Object.entries(attributes).flatMap(([name, value]) =>
             value ? [[name, { DataType: 'String', StringValue: printable(value) }]] : [],

@@ -1,25 +1,31 @@
 import type { SQSBatchResponse } from 'aws-lambda';
 import { z } from 'zod';
-import type { Bucket } from '../../shared/aws/bucket.ts';
 import { type Queue, sqsEventSchema } from '../../shared/aws/queue.ts';
-import { count, log } from '../../shared/aws/telemetry.ts';
-import { type Run, type RunLedger, runSchema } from '../../shared/ledger/runs.ts';
-import { countedOutcomes, type Outcome } from '../../shared/outcomes/outcomes.ts';
+import { log } from '../../shared/aws/telemetry.ts';
+import { type AwaitedLock, awaitLocks } from '../../shared/ledger/awaited-locks.ts';
+import { type Run, runSchema } from '../../shared/ledger/runs.ts';
 import { secondsUntilNextPass } from '../../shared/run/schedule.ts';
 import { parseExecutionName, type Workflow, workflowSchema } from '../../shared/run/workflow.ts';
 import type { Clock } from '../../shared/time/clock.ts';
-import { noticeEventFor, type PublishNotice } from './notice.ts';
+import type { PublishNotice } from './notice.ts';
 import { writeOverviews } from './overview/write-overviews.ts';
-import type { Review, Standing } from './review.ts';
-import { writeReport } from './write-report.ts';
+import { type CarryOverDeps, carryOver } from './register/carry-over.ts';
+import { claimDigest } from './register/digest.ts';
+import type { Reported } from './register/enter-problems.ts';
+import { enterReport } from './register/enter-report.ts';
+import { partnerOf } from './register/problem.ts';
+import { listingOf, readRegister, type Stored, updateRegister } from './register/register.ts';
+import { Sightings } from './register/sightings.ts';
+import type { Checking } from './review.ts';
+import { countRows, tell } from './tell.ts';
+import { writeRows, writeSummary } from './write-report.ts';
 
-export interface ReportDeps {
-  work: Bucket;
-  reports: Bucket;
-  runs: RunLedger;
+export interface ReportDeps extends CarryOverDeps {
   /** Brings word of executions that failed, timed out or were aborted. */
   queue: Queue;
   publish: PublishNotice;
+  /** Whether to send the weekly digest. */
+  digest: boolean;
 }
 
 export const reportEventSchema = z.union([workflowSchema, sqsEventSchema]);
@@ -67,32 +73,58 @@ async function rescue(
 async function report(
   stored: Run,
   attempt: number,
-  standing: Standing,
+  checking: Checking,
   deps: ReportDeps,
   clock: Clock,
 ): Promise<boolean> {
   const run: Run = attempt > stored.attempt ? { ...stored, attempt, stage: 'submitting' } : stored;
-  const { summary, result } = await writeReport(run, standing, deps, clock);
-  const { status, counts, final } = summary;
+  const read = (await readRegister(deps.reports)) ?? (await carryOver(deps, clock));
+  const sightings = new Sightings(run, read.register.problems, clock.now());
+  const review = await writeRows(run, checking, deps, clock, (rows, facts) => sightings.add(rows, facts));
+  const companyId = review.facts.account?.companyId;
 
-  const event = noticeEventFor(run, summary);
-  if (event) await deps.publish(event, run, summary);
-  await deps.runs.update({ ...run, stage: final ? 'done' : 'verifying', result });
+  const entered = await enter(read, { run, summary: review.summary, sightings, companyId }, deps, clock);
+  const summary = { ...review.summary, newProblems: listingOf(entered.stored.register, run)?.newProblems ?? 0 };
+  const { status, counts, final, newProblems } = summary;
+  await writeSummary(run, { ...review, summary }, deps.reports);
+  const told = await tell(entered.stored, run, summary, deps, clock);
+  // Most passes find nothing new.
+  if (told !== read || final || run.stage === 'submitting') {
+    await writeOverviews(told, entered.partners, deps.reports, clock).catch((error) => {
+      // The report and its notice are out, and a later report makes up for this.
+      log.error('The overview could not be written', { error });
+    });
+  }
+  await deps.runs.update({ ...run, stage: final ? 'done' : 'verifying', result: review.result });
 
-  countNews(run, result);
-  await writeOverviews(run, deps, clock);
-  log.info('The report is written', { status, final, counts });
+  countRows(run, summary);
+  log.info('The report is written', { status, final, counts, newProblems });
   return final;
 }
 
-/** Counts the rows that have come to an outcome since the run's last report. */
-function countNews({ stage, result: before }: Run, result: Review['result']): void {
-  const alarming = (outcome: Outcome, { counts, unknown = 0 }: Review['result']): number =>
-    (counts[outcome] ?? 0) - (outcome === 'missing' ? unknown : 0);
-  for (const [outcome] of countedOutcomes(result.counts)) {
-    // A retry that leaves rows unsent again is news, though their number has not grown.
-    const isAllNews = !before || (outcome === 'not-sent' && stage === 'submitting');
-    count(`Rows.${outcome}`, alarming(outcome, result) - (isAllNews ? 0 : alarming(outcome, before)));
+/** Enters a report in the register. Gives the partners whose pages that may have changed. */
+async function enter(
+  read: Stored,
+  reported: Reported,
+  { reports, documents, digest }: ReportDeps,
+  clock: Clock,
+): Promise<{ stored: Stored; partners: Set<string | undefined> }> {
+  const { run, companyId } = reported;
+  // A register that has just been carried over has every partner's first open.csv to give.
+  const partners = new Set([run, ...(read.etag ? [] : read.register.runs)].map(partnerOf));
+  const stored = await updateRegister(reports, read, clock, async (register) => {
+    const changedByCj = await enterReport(register, reported, documents, clock.now());
+    for (const { source } of changedByCj) partners.add(partnerOf(source));
+    const listed = listingOf(register, run);
+    if (digest && listed) claimDigest(register, listed, clock.now());
+  });
+  if (companyId) {
+    const locks = stored.register.problems.flatMap((each): AwaitedLock[] =>
+      !each.closed && each.companyId === companyId && each.orderId && each.locksAt
+        ? [[each.orderId, each.locksAt]]
+        : [],
+    );
+    await awaitLocks(documents, companyId, locks);
   }
-  count('RowsUnchecked', (result.unchecked ?? 0) - (before?.unchecked ?? 0));
+  return { stored, partners };
 }

@@ -17,7 +17,6 @@ import { Stakes } from './stakes.ts';
 
 /** How far verification has come. */
 export type Checking = Pick<Verification, 'finished' | 'unavailable' | 'gaveUp'>;
-export type { Checking as Standing };
 
 /** Where a run stands. */
 export interface Review {

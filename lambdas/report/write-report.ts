@@ -1,46 +1,58 @@
 import type { Bucket } from '../../shared/aws/bucket.ts';
 import { together } from '../../shared/aws/parallel.ts';
 import type { Run } from '../../shared/ledger/runs.ts';
+import type { FileFacts } from '../../shared/reading/file-facts.ts';
 import { REPORT_FILES } from '../../shared/reports/files.ts';
+import type { Rehearsal } from '../../shared/reports/rehearsal.ts';
 import { needsPerson } from '../../shared/reports/tally.ts';
 import type { Clock } from '../../shared/time/clock.ts';
 import { errorsCsv, RESULTS_HEADER, resultsCsv } from './csv-reports.ts';
 import { CsvUpload } from './csv-upload.ts';
 import { renderPage } from './page/page.tsx';
-import { type Review, reviewRun, type Standing } from './review.ts';
+import { type Checking, type Review, reviewRun } from './review.ts';
+import type { SettledRow } from './settled-rows.ts';
 
-/** Writes a run's whole report anew. */
-export async function writeReport(
+const keyOf = (run: Run, name: string): string => `${run.reportFolder}/${name}`;
+
+/** Writes a run's two CSV files anew, and shows the rows to `onRows` as they go by. */
+export async function writeRows(
   run: Run,
-  standing: Standing,
-  { work, reports }: { work: Bucket; reports: Bucket },
+  checking: Checking,
+  { work, reports, standIn }: { work: Bucket; reports: Bucket; standIn?: Rehearsal },
   clock: Clock,
+  onRows: (rows: SettledRow[], facts: FileFacts) => void,
 ): Promise<Review> {
-  const keyOf = (name: string): string => `${run.reportFolder}/${name}`;
-  const results = new CsvUpload(reports, keyOf(REPORT_FILES.results), RESULTS_HEADER);
+  const results = new CsvUpload(reports, keyOf(run, REPORT_FILES.results), RESULTS_HEADER);
   let errors: CsvUpload | undefined;
-  let review: Review;
+  const write = async (rows: SettledRow[], facts: FileFacts): Promise<void> => {
+    onRows(rows, facts);
+    await results.write(resultsCsv(rows));
+    const needy = rows.filter(needsPerson);
+    if (needy.length === 0) return;
+    const { header, lines } = errorsCsv(facts);
+    errors ??= new CsvUpload(reports, keyOf(run, REPORT_FILES.errors), header);
+    await errors.write(lines(needy));
+  };
   try {
-    review = await reviewRun(run, standing, work, clock, async (rows, facts) => {
-      await results.write(resultsCsv(rows));
-      const needy = rows.filter(needsPerson);
-      if (needy.length === 0) return;
-      const { header, lines } = errorsCsv(facts);
-      errors ??= new CsvUpload(reports, keyOf(REPORT_FILES.errors), header);
-      await errors.write(lines(needy));
-    });
+    const review = await reviewRun(run, checking, work, clock, write, standIn);
     // An earlier report may have had errors that a retry has since cleared.
-    await together([results.end(), errors?.end() ?? reports.delete(keyOf(REPORT_FILES.errors))]);
+    await together([results.end(), errors?.end() ?? reports.delete(keyOf(run, REPORT_FILES.errors))]);
+    return review;
   } catch (error) {
     await together([results.abandon(), errors?.abandon()]);
     throw error;
   }
+}
 
-  const { summary, facts, tally, changes } = review;
+/** Writes the page, and last of all the summary. */
+export async function writeSummary(
+  run: Run,
+  { summary, facts, tally, changes }: Review,
+  reports: Bucket,
+): Promise<void> {
   const page = renderPage({ summary, columns: facts.columns, samples: tally.samples, changes });
-  await reports.put(keyOf(REPORT_FILES.page), page, { ContentType: 'text/html; charset=utf-8' });
-  await reports.put(keyOf(REPORT_FILES.summary), `${JSON.stringify(summary, null, 2)}\n`, {
+  await reports.put(keyOf(run, REPORT_FILES.page), page, { ContentType: 'text/html; charset=utf-8' });
+  await reports.put(keyOf(run, REPORT_FILES.summary), `${JSON.stringify(summary, null, 2)}\n`, {
     ContentType: 'application/json',
   });
-  return review;
 }

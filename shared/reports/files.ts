@@ -9,7 +9,7 @@ export const REPORT_FILES = {
 } as const;
 
 /** At the top of the report bucket, and of each partner's prefix. */
-export const OVERVIEW_PAGE = 'index.html';
+export const OVERVIEW_FILES = { problems: 'open.csv', page: 'index.html' } as const;
 
 /** The S3 console's page for an object, where Open shows it. */
 export function consoleLink({ name, region }: { name: string; region: string }, key: string): string {

@@ -161,10 +161,10 @@ describe('operations', () => {
     ]);
   });
 
-  it('emails only of runs that need a person', () => {
+  it('emails only the notices that are news', () => {
     full.hasResourceProperties('AWS::SNS::Subscription', {
       Endpoint: 'ops@example.com',
-      FilterPolicy: { status: ['partial-failure', 'failure'] },
+      FilterPolicy: Match.exact({ news: ['true'] }),
     });
   });
 });

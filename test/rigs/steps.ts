@@ -55,7 +55,11 @@ export function wireSteps({ stack, cj, rights }, outside) {
       const table = new LedgerTable(documents, env.LEDGER_TABLE, invocation);
       const ledgers = { documents: new Documents(table), runs: new RunLedger(table), uploads: new UploadLedger(table) };
       const sendOrders = viaOutside('SendOrders', trackingClient(cj.trackingUrls[config.mode], config.ordersAs));
-      return handle(event, { ...fixed, ...ledgers, config, mode: config.mode, sendOrders }, invocation);
+      return handle(
+        event,
+        { ...fixed, ...ledgers, config, mode: config.mode, digest: config.notify.digest, sendOrders },
+        invocation,
+      );
     };
   };
 

@@ -1,75 +1,66 @@
-import Big from 'big.js';
 import type { JSX } from 'preact';
-import { formatMoney } from '../../../shared/order/cents.ts';
-import { formatCount, listed, plural, printable } from '../../../shared/text/text.ts';
-import { renderDocument } from '../page/document.tsx';
+import { formatCount, plural, printable } from '../../../shared/text/text.ts';
+import { Figure, RehearsalBanner, renderDocument } from '../page/document.tsx';
+import { atStake } from '../register/at-stake.ts';
+import type { Extract } from './extract.ts';
 import { Feeds } from './feeds.tsx';
-import { DAYS_SHOWN, firstDay, type ListedRun, needy } from './listed-run.ts';
-import { FollowedUp, NeedsPerson, nextLock, stakeOf } from './needs-person.tsx';
-import { dayAndTime, longDay, type View, ViewContext } from './run-parts.tsx';
+import { Months } from './months.tsx';
+import { OpenProblems } from './open-problems.tsx';
+import { dayAndTime, longDay, type View, ViewContext } from './parts.tsx';
 import { OVERVIEW_STYLES } from './styles.ts';
-import { openTrouble, troubleIn } from './trouble.ts';
 
-export interface OverviewProps extends View {
-  /** In order of arrival. On a partner's page, only the partner's own. */
-  runs: ListedRun[];
-  /** That of the digest that the runs are from. */
-  revision: number;
-}
-
-export function renderOverview({ runs, revision, ...view }: OverviewProps): string {
-  const open = openTrouble(runs, view.now);
-  const since = firstDay(view.now);
-  const followed = troubleIn(runs).filter(({ followedBy }) => followedBy && followedBy.receivedAt >= since);
+export function renderOverview(extract: Extract, view: View): string {
+  const { open, runs, months, rehearsal } = extract;
   const name = view.partner ? `Files from ${printable(view.partner)}` : 'All files';
   const headline =
     open.length === 0
       ? 'Nothing needs a person.'
-      : `${plural(open.length, 'file')} ${open.length === 1 ? 'needs' : 'need'} a person.`;
+      : `${plural(open.length, 'problem')} ${open.length === 1 ? 'needs' : 'need'} a person.`;
 
   return renderDocument(
-    `${name}: ${headline}`,
+    `${rehearsal ? 'Rehearsal. ' : ''}${name}: ${headline}`,
     OVERVIEW_STYLES,
     <ViewContext.Provider value={view}>
-      <header class={open.length === 0 ? 'success' : 'failure'} data-revision={revision}>
+      <RehearsalBanner rehearsal={rehearsal} />
+      <header class={open.length === 0 ? 'success' : 'failure'}>
         <p class="quiet">
           {name}, as of {dayAndTime(view.now)} UTC
         </p>
         <h1>{headline}</h1>
-        <Standing open={open} runs={runs} view={view} />
+        <Lead {...extract} now={view.now} />
       </header>
-      <NeedsPerson runs={open} />
-      <FollowedUp troubles={followed} />
+      <OpenProblems open={open} />
+      <Months months={months} />
       <Feeds runs={runs} />
       <footer>
-        This page is rewritten with each report, so it grows old when no files come. A file is listed as needing a
-        person for {DAYS_SHOWN} days, or until its first order locks if that is later. Days and times are in UTC.
+        This page is rewritten as files are reported on, so it grows old when none come. Days and times are in UTC.
       </footer>
     </ViewContext.Provider>,
   );
 }
 
-/** The revision that a page was rendered with. Users' text cannot hold a bare quote, so it cannot forge this. */
-export function revisionOf(page: string): number {
-  return Number(/ data-revision="(\d+)"/.exec(page)?.[1] ?? 0);
-}
-
-function Standing({ open, runs, view }: { open: ListedRun[]; runs: ListedRun[]; view: View }): JSX.Element {
-  const live = open.filter(({ mode }) => mode === 'live');
-  const rows = live.reduce((sum, run) => sum + needy(run), 0);
-  const totals = new Map<string, Big>();
-  for (const [currency, amount] of live.flatMap((run) => Object.entries(stakeOf(run)))) {
-    totals.set(currency, new Big(amount).plus(totals.get(currency) ?? 0));
-  }
-  const money = [...totals].map(([currency, total]) => formatMoney(total.toFixed(2), currency));
-  const lock = Math.min(...live.map((run) => nextLock(run, view.now)));
-  const checking = runs.filter(({ stage }) => stage !== 'done').length;
-
+function Lead({ open, runs, liveOpen, now }: Extract & { now: number }): JSX.Element {
+  const { commission, orderValue, orders, withCommission } = atStake(open);
+  const lock = open.find(({ locksAt = 0 }) => locksAt > now)?.locksAt;
+  const checking = runs.filter(({ final }) => !final).length;
   const sentences = [
-    rows > 0 &&
-      `${plural(rows, 'row')} ${rows === 1 ? 'waits' : 'wait'}${money.length > 0 ? `, with ${listed(money, 'and')} at stake` : ''}.`,
-    lock < Infinity && `The next order locks on ${longDay(lock)}, and CJ takes no correction of it after that.`,
-    checking > 0 && `${formatCount(checking)} ${checking === 1 ? 'file is' : 'files are'} still being checked with CJ.`,
+    commission &&
+      withCommission < orders &&
+      `The commission is that of ${formatCount(withCommission)} of the ${formatCount(orders)} orders with money at stake; the rest is not known yet.`,
+    lock && 'CJ takes no correction of an order once it has locked.',
+    checking > 0 && `${plural(checking, 'file')} ${checking === 1 ? 'is' : 'are'} still being checked with CJ.`,
+    liveOpen > 0 && `Live mode has ${plural(liveOpen, 'open problem')}, listed again with the next live file.`,
   ];
-  return <p>{sentences.filter(Boolean).join(' ')}</p>;
+  return (
+    <>
+      {(orderValue || lock) && (
+        <dl class="figures">
+          <Figure label="Commission at stake" sums={commission} />
+          <Figure label="Order value at stake" sums={orderValue} />
+          {lock && <Figure label="Next lock" text={longDay(lock)} />}
+        </dl>
+      )}
+      <p class="quiet small">{sentences.filter(Boolean).join(' ')}</p>
+    </>
+  );
 }

@@ -1,0 +1,28 @@
+import { dismissProblems } from '../../lambdas/report/dismiss.ts';
+import { partnerOf, problemLine } from '../../lambdas/report/register/problem.ts';
+import { OVERVIEW_FILES } from '../../shared/reports/files.ts';
+import { plural, quoted } from '../../shared/text/text.ts';
+import { systemClock } from '../../shared/time/clock.ts';
+import { findPipeline, type StackOptions } from '../deployment.ts';
+import { EXIT } from '../exit.ts';
+import { printJson, printLines } from '../terminal.ts';
+
+export default async function dismiss(name: string, options: StackOptions & { partner?: string }): Promise<number> {
+  const { reports } = await findPipeline(options);
+  const dismissed = await dismissProblems(reports, name, options.partner, systemClock);
+  if (options.json) {
+    printJson({
+      dismissed: dismissed.map(({ id, orderId, code, source }) => ({ id, orderId, code, partner: partnerOf(source) })),
+    });
+  } else if (dismissed.length === 0) {
+    const list = `s3://${reports.name}/${OVERVIEW_FILES.problems}`;
+    printLines([`No problem of ${quoted(name)} is open. Give an orderId or an id from ${list}.`]);
+  } else {
+    printLines([
+      `Dismissed ${plural(dismissed.length, 'problem')}:`,
+      ...dismissed.map(problemLine),
+      'Nothing was sent to CJ. A problem opens again if its row changes.',
+    ]);
+  }
+  return dismissed.length > 0 ? EXIT.success : EXIT.trouble;
+}

@@ -1,0 +1,51 @@
+import type { Documents } from '../../../shared/ledger/documents.ts';
+import { Mirror } from '../../../shared/ledger/mirror/mirror.ts';
+import { formatCents } from '../../../shared/order/cents.ts';
+import { Money } from '../../../shared/order/money.ts';
+import { OrderHistory, postedSince } from '../../../shared/order/observed/history.ts';
+import { type CjRecord, unitOf } from '../../../shared/order/observed/record.ts';
+import { tellsRefunds } from '../../../shared/order/order.ts';
+import type { Tracked } from './problem.ts';
+
+/** What CJ's records, as last read, say of a problem's order. */
+export type AtCj = (problem: Tracked) => { isSettled: boolean; locksAt: number | undefined };
+
+/** Reads the mirror for these problems' orders alone. */
+export async function lookAtCj(documents: Documents, problems: Tracked[]): Promise<AtCj> {
+  const recordsBy = new Map<string | undefined, (orderId: string) => CjRecord[]>();
+  for (const [companyId, own] of Map.groupBy(problems, (each) => each.companyId)) {
+    const orderIds = own.flatMap(({ orderId }) => orderId ?? []);
+    if (companyId && orderIds.length > 0)
+      recordsBy.set(companyId, await new Mirror(documents, companyId).records(orderIds));
+  }
+  return (problem) => {
+    const records = problem.orderId ? (recordsBy.get(problem.companyId)?.(problem.orderId) ?? []) : [];
+    const histories = historiesOf(problem, records);
+    const locks = histories.flatMap(({ locksAt }) => locksAt ?? []);
+    return {
+      isSettled: histories.length > 0 && histories.every((history) => settles(history, problem)),
+      locksAt: locks.length > 0 ? Math.min(...locks) : problem.locksAt,
+    };
+  };
+}
+
+/** A row that names no tracker may mean the order under any. */
+function historiesOf({ tracker }: Tracked, records: CjRecord[]): OrderHistory[] {
+  const own = records.filter((record) => tracker === undefined || record.tracker === tracker);
+  return [...Map.groupBy(own, (record) => record.tracker).values()].map((each) => new OrderHistory(each));
+}
+
+function settles(history: OrderHistory, { asked, accountCurrency, stage, source, code }: Tracked): boolean {
+  if (history.isCancelled || history.isLocked) return true;
+  const { latest, copies } = history;
+  const holding = latest?.holding;
+  if (!asked || !holding || copies.length > 0 || !postedSince(latest.record, asked.since)) return false;
+  if (source.kind === 'cancellations') return false;
+  // CJ's exchange rates are unknown, so in another currency a new record is all that can be seen.
+  if (asked.cents === undefined || unitOf(asked.currency, accountCurrency) !== 'own') return stage === 'posting';
+  const wanted = Money.of(formatCents(asked.cents), accountCurrency);
+  // CJ does not say whether a sale amount is before or after discounts.
+  const [asGiven, lessDiscounts] = [holding.worth(true, accountCurrency), holding.worth(false, accountCurrency)];
+  const willDoLower = tellsRefunds(source.kind) && code !== 'refund-reversed';
+  return asGiven.equals(wanted) || lessDiscounts.equals(wanted) || (willDoLower && asGiven.isBelow(wanted));
+}
