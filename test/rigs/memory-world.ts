@@ -1,118 +1,99 @@
-import { USUAL_BEHAVIOUR } from '../../infra/local/cj/behaviour.ts';
-import { Books } from '../../infra/local/cj/books.ts';
-import { booksClient } from '../../infra/local/cj/commission-pages.ts';
-import { RESULTS_HEADER, resultsCsv } from '../../lambdas/report/csv-reports.ts';
-import { reviewRun } from '../../lambdas/report/review.ts';
-import { runIdOf } from '../../lambdas/split/drop.ts';
-import { storeFile } from '../../lambdas/split/store-file.ts';
+import { noticePublisher } from '../../lambdas/report/notice.ts';
+import { handleReportEvent } from '../../lambdas/report/report.ts';
+import { handleInboxEvent } from '../../lambdas/split/split.ts';
 import { submitLane } from '../../lambdas/submit/submit.ts';
 import { verifyRun } from '../../lambdas/verify/verify.ts';
+import { metrics } from '../../shared/aws/telemetry.ts';
 import { parseConfig } from '../../shared/config/config.ts';
 import { Documents } from '../../shared/ledger/documents.ts';
-import { RunLedger } from '../../shared/ledger/runs.ts';
-import { orderKey } from '../../shared/order/order.ts';
-import { secondsUntilNextPass } from '../../shared/run/schedule.ts';
+import { approvalOf, DRY_RUN_METADATA, RunLedger } from '../../shared/ledger/runs.ts';
+import { FEED_METADATA, KIND_METADATA, UPLOAD_METADATA } from '../../shared/reading/inbox-key.ts';
+import { OVERVIEW_PAGE, REPORT_FILES } from '../../shared/reports/files.ts';
 import { firstState, laneSchema, workflowSchema } from '../../shared/run/workflow.ts';
-import { parseCsv, sourceOf } from './files.ts';
-import { memoryBucket, memoryTable } from './memory-stores.ts';
+import { csv, NOW, parseCsv } from './files.ts';
+import { memoryCj } from './memory-cj.ts';
+import { memoryBucket, memoryInbox, memoryTable } from './memory-stores.ts';
+
+/** The filter of an email subscription. */
+const EMAIL_FILTER = { status: ['partial-failure', 'failure'], event: ['submitted', 'trouble'] };
+/** The steps' metrics that set off an alarm. */
+const ALARMING = ['TokenRefused', 'Rows.not-sent', 'Rows.missing', 'RowsUnchecked'];
 
 /**
- * The real steps on stores in memory, with the simulator's books as CJ and a clock that jumps. Days of several runs
+ * The four real steps on stores in memory, with the simulator's books as CJ and a clock that jumps. Days of several runs
  * take milliseconds. Invocations take turns and never die: what overlaps and what crashes is the workbench's business.
  */
-export function memoryWorld(configInput, { table = memoryTable(), work = memoryBucket() } = {}) {
-  let time = Date.parse('2026-06-01T12:00:00Z');
+export function memoryWorld(configInput, { startsAt = NOW, ...given } = {}) {
+  let time = startsAt;
   const now = () => ++time;
   const invocation = { now, sleep: async () => {}, remainingMs: () => 300_000 };
-  const configure = (changes) => {
-    deps.config = parseConfig({ mode: 'live', ...configInput, ...changes });
-    deps.mode = deps.config.mode;
-  };
-
-  const behaviour = { ...USUAL_BEHAVIOUR, now, nowIncludesSkips: true };
-  const books = new Books(behaviour);
-  const cj = { behaviour, books, accepted: [], commissionCalls: 0 };
-  const readBooks = booksClient(books, behaviour);
-  const faultOf = (api) => {
-    const fault = behaviour.fault({ api });
-    if (fault?.status === 401) return { kind: 'denied', what: 'token' };
-    return (
-      fault && {
-        kind: 'fault',
-        reason: 'an outage',
-        maybeTaken: true,
-        retryAfterSeconds: Number(fault.retryAfter ?? 0),
-        ...fault,
-      }
-    );
-  };
-  const deps = {
-    work,
-    documents: new Documents(table),
-    runs: new RunLedger(table),
-    readToken: async () => behaviour.token,
-    async readPage(...args) {
-      cj.commissionCalls += 1;
-      return faultOf('commissions') ?? readBooks(...args);
-    },
-    async sendOrders(_token, kind, orders) {
-      const fault = faultOf(deps.mode);
-      for (const order of fault && !fault.taken ? [] : orders) {
-        cj.accepted.push({ mode: deps.mode, kind, order });
-        if (deps.mode === 'live') books.accept(kind, order);
-      }
-      const accepted = new Map(orders.map((order) => [orderKey(order.actionTrackerId, order.orderId), String(now())]));
-      return fault ?? { kind: 'answer', accepted, errors: [] };
-    },
-  };
-  configure({});
-  behaviour.accounts = deps.config.accounts;
-
+  const { cj, clients } = memoryCj(now, () => deps.mode);
   /** Each dropped file's run, with its reports. */
   const drops = [];
+  const notices = [];
+  const counted = [];
   let sleepers = [];
 
-  async function report(dropped, state) {
-    const waitSeconds = secondsUntilNextPass(state.verification.passes);
-    // No one reads the reports between the first and the last.
-    if (state.next === 'report' && !state.verification.finished) return { ...state, next: 'verify', waitSeconds };
-    const run = await deps.runs.get(state.runId);
-    const parts = [];
-    const { summary, result } = await reviewRun(
-      run,
-      state.verification,
-      work,
-      invocation,
-      async (rows) => void parts.push(rows),
+  const { table = memoryTable() } = given;
+  const sns = { send: async ({ input }) => void notices.push(noticeOf(input, time)) };
+  const deps = {
+    ...clients,
+    inbox: memoryInbox(),
+    work: memoryBucket(),
+    reports: memoryBucket('reports'),
+    documents: new Documents(table),
+    runs: new RunLedger(table),
+    queue: { process: (message, handle) => handle(message) },
+    publish: noticePublisher(sns, 'runs', 'reports', 'us-east-1'),
+    startWorkflow: async (run) => void drops.push({ runId: run.runId, reports: [], passes: [] }),
+    ...given,
+  };
+  const configure = (changes) => {
+    const config = parseConfig({ mode: 'live', ...configInput, ...changes });
+    Object.assign(deps, { config, mode: config.mode, digest: config.notify.digest });
+  };
+  configure({});
+  cj.behaviour.accounts = deps.config.accounts;
+
+  async function invoke(step, event) {
+    metrics.clearMetrics();
+    const answer = await step(event, deps, invocation);
+    const emitted = metrics.hasStoredMetrics() ? metrics.serializeMetrics() : undefined;
+    for (const { Name: name } of emitted?._aws.CloudWatchMetrics[0].Metrics ?? []) {
+      counted.push({ name, value: [emitted[name]].flat().reduce((sum, each) => sum + each), at: time });
+    }
+    return answer;
+  }
+
+  /** A run's report as it now stands, which the next one overwrites. */
+  async function readReport(runId) {
+    const run = await deps.runs.get(runId);
+    const [summary, results, errors, html] = ['summary', 'results', 'errors', 'page'].map((file) =>
+      deps.reports.text(`${run.reportFolder}/${REPORT_FILES[file]}`),
     );
-    await deps.runs.update({ ...run, stage: summary.final ? 'done' : 'verifying', result });
-    dropped.reports.push({
-      summary,
-      result,
-      at: now(),
-      get results() {
-        return parseCsv(RESULTS_HEADER + parts.map(resultsCsv).join(''));
-      },
-    });
     return {
-      ...state,
-      next: summary.final ? 'done' : 'verify',
-      waitSeconds,
+      ...{ run, result: run.result, at: now(), summary: JSON.parse(summary), errors, html },
+      get results() {
+        return parseCsv(results);
+      },
     };
   }
 
-  /** The state machine. It yields its waits. */
+  /** The state machine of infra/workflow-definition.ts. It yields its waits. */
   async function* workflow(dropped, run) {
     for (let state = workflowSchema.parse(firstState(run)); state.next !== 'done'; ) {
       for (const batch of state.next === 'submit' ? state.lanes : []) {
         for (let lane = laneSchema.parse({ ...state, batch, waitSeconds: 0 }); !lane.done; yield lane.waitSeconds) {
-          lane = await submitLane(lane, deps, invocation);
+          lane = await invoke(submitLane, lane);
         }
       }
-      if (state.next !== 'verify') state = await report(dropped, state);
+      if (state.next !== 'verify') {
+        state = await invoke(handleReportEvent, state);
+        dropped.reports.push(await readReport(run.runId));
+      }
       if (state.next !== 'verify') continue;
       yield state.waitSeconds;
-      state = await verifyRun(state, deps, invocation);
+      state = await invoke(verifyRun, state);
       dropped.passes.push(state.verification);
     }
   }
@@ -120,7 +101,7 @@ export function memoryWorld(configInput, { table = memoryTable(), work = memoryB
   function skipTo(until) {
     const milliseconds = Math.max(0, until - time);
     time += milliseconds;
-    books.skip(milliseconds);
+    cj.books.skip(milliseconds);
   }
 
   async function runUntil(until) {
@@ -147,31 +128,45 @@ export function memoryWorld(configInput, { table = memoryTable(), work = memoryB
     now,
     configure,
     drops,
+    table,
     documents: deps.documents,
+    deps,
 
-    /** Drops a file, and lets its run go as far as it can without waiting. */
-    async put(key, content) {
-      const drop = { bucket: 'inbox', key, etag: String(drops.length), receivedAt: new Date(now()).toISOString() };
-      const { files, manifest } = await storeFile(drop, sourceOf(content), deps, now());
-      const { mode, facts, batchSizes } = manifest;
-      const run = await deps.runs.create({
-        ...{ formatVersion: 1, runId: runIdOf(drop), file: key, receivedAt: drop.receivedAt, reportFolder: key },
-        ...{ mode, kind: facts.kind, feed: facts.reading?.feed, workFolder: files.folder, batches: batchSizes.length },
-        ...{ attempt: 1, stage: 'submitting' },
-      });
-      const dropped = { runId: run.runId, reports: [], passes: [] };
-      drops.push(dropped);
-      await start(dropped, run);
+    /** All that the topic of runs got, and what of it a subscriber gets by email. */
+    notices,
+    emails: () => notices.filter(({ isEmail }) => isEmail),
+    /** Each metric that an invocation emitted, and those that set off an alarm. */
+    metrics: counted,
+    alarms: () => counted.filter(({ name }) => ALARMING.includes(name)),
+    /** The text of any file in the report bucket. */
+    file: (key) => deps.reports.text(key),
+    overview: () => deps.reports.text(OVERVIEW_PAGE),
+
+    /** Uploads a file as `cj-drop send` does, and lets its run go as far as it can without waiting. */
+    async put(key, content, { kind, feed, dryRun } = {}) {
+      const etag = String(drops.length);
+      deps.inbox.bytes = Buffer.from(Array.isArray(content) ? csv(content) : content);
+      deps.inbox.metadata = {
+        ...{ [UPLOAD_METADATA]: etag, [KIND_METADATA]: kind, [FEED_METADATA]: feed },
+        ...(dryRun && { [DRY_RUN_METADATA]: 'true' }),
+      };
+      const s3 = { bucket: { name: deps.inbox.name }, object: { key: encodeURIComponent(key), eTag: etag } };
+      await invoke(handleInboxEvent, { Records: [{ eventTime: new Date(now()).toISOString(), s3 }] });
+      const dropped = drops[Number(etag)];
+      await start(dropped, await deps.runs.get(dropped.runId));
       return dropped;
     },
 
-    /** As `cj-drop retry` does, or with `{ approved: true }` as `cj-drop approve`. */
+    /** As `cj-drop retry` does. */
     async restart(dropped, change = {}) {
       const run = await deps.runs.get(dropped.runId);
       const next = { ...run, ...change, attempt: run.attempt + 1, stage: 'submitting' };
       await deps.runs.update(next);
       await start(dropped, next);
     },
+
+    /** As `cj-drop approve` does. */
+    approve: async (dropped) => world.restart(dropped, approvalOf(await deps.runs.get(dropped.runId))),
 
     async wait(minutes) {
       const until = time + minutes * 60_000;
@@ -181,14 +176,11 @@ export function memoryWorld(configInput, { table = memoryTable(), work = memoryB
 
     settle: () => runUntil(Infinity),
 
-    async reportOf(dropped) {
-      const { summary, at, results } = dropped.reports.at(-1);
-      return { summary, at, results };
-    },
+    reportOf: async (dropped) => ({ ...dropped.reports.at(-1) }),
 
     /** Drops a file, lets all runs settle, and gives its report. */
-    async drop(key, content) {
-      const dropped = await world.put(key, content);
+    async drop(key, content, options = {}) {
+      const dropped = await world.put(key, content, options);
       await world.settle();
       const last = await world.reportOf(dropped);
       const endings = last.results.map(({ outcome, code }) => `${outcome} ${code}`.trim());
@@ -196,4 +188,12 @@ export function memoryWorld(configInput, { table = memoryTable(), work = memoryB
     },
   };
   return world;
+}
+
+function noticeOf({ Subject: subject, Message: message, MessageAttributes }, at) {
+  const attributes = Object.fromEntries(
+    Object.entries(MessageAttributes).map(([name, { StringValue }]) => [name, StringValue]),
+  );
+  const isEmail = Object.entries(EMAIL_FILTER).every(([name, allowed]) => allowed.includes(attributes[name]));
+  return { subject, message, ...attributes, isEmail, at };
 }
