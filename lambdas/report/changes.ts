@@ -1,5 +1,6 @@
 import { type RunKind, tellsRefunds } from '../../shared/order/order.ts';
 import type { ValueChange } from '../../shared/order/reconcile/decision.ts';
+import { amountOf, worthOf } from '../../shared/order/worth.ts';
 import type { Outcome } from '../../shared/outcomes/outcomes.ts';
 import type { Effects, Summary } from '../../shared/reports/summary.ts';
 import type { Result } from '../../shared/run/formats.ts';
@@ -13,10 +14,8 @@ export interface Change {
   orderId: string;
   effect: Effect;
   outcome: Outcome;
-  /** A new order has no `before`. All is absent where it is not known, and from a partner's corrections. */
+  /** A new order has no `before`. All is absent where it is not known, and for a partner. */
   value: Partial<ValueChange>;
-  /** By which changes are ranked. */
-  size: number;
 }
 
 const LISTED = 100;
@@ -30,7 +29,8 @@ export class Changes {
   readonly #kind: RunKind | undefined;
   #planned: Effects | undefined;
   #largest: Change[] = [];
-  #tooSmall = -1;
+  /** What ranks below this cannot be listed any more. */
+  #last: Change | undefined;
 
   constructor(kind: RunKind | undefined) {
     this.#kind = kind;
@@ -55,25 +55,31 @@ export class Changes {
     return { create: created, restate: lowered + restated, cancel: cancelled };
   }
 
-  /** The largest first. */
   get largest(): Change[] {
-    return this.#largest.toSorted((a, b) => b.size - a.size).slice(0, LISTED);
+    return this.#largest.toSorted(byRank).slice(0, LISTED);
   }
 
-  #list({ line, orderId, outcome, cents, currency }: SettledRow, result: Result, effect: Effect): void {
+  #list({ line, orderId, outcome, currency }: SettledRow, result: Result, effect: Effect): void {
     this.count += 1;
-    const value: Change['value'] = { ...result.value, currency: result.value?.currency ?? currency };
-    if (effect === 'created') {
-      value.before = undefined;
-      value.after ??= result.sent || this.#kind === 'orders' ? cents : undefined;
-    }
-    const size = Math.abs((value.before ?? 0) - (value.after ?? 0));
-    if (size <= this.#tooSmall) return;
-    this.#largest.push({ line, orderId, effect, outcome, value, size });
+    const value = { ...result.value, currency: result.value?.currency ?? currency };
+    const change = { line, orderId, effect, outcome, value };
+    if (effect === 'created') Object.assign(value, { before: undefined, after: value.after ?? worthSent(result) });
+    if (this.#last && byRank(change, this.#last) >= 0) return;
+    this.#largest.push(change);
     if (this.#largest.length < 2 * LISTED) return;
     this.#largest = this.largest;
-    this.#tooSmall = this.#largest.at(-1)?.size ?? -1;
+    this.#last = this.#largest.at(-1);
   }
+}
+
+/** The largest first, and corrections before new orders, which a day's sales would otherwise crowd out. */
+function byRank(a: Change, b: Change): number {
+  const size = ({ value: { before = 0, after = 0 } }: Change): number => Math.abs(before - after);
+  return Number(a.effect === 'created') - Number(b.effect === 'created') || size(b) - size(a);
+}
+
+function worthSent({ sent }: Result): number | undefined {
+  return sent && amountOf(sent.order) && worthOf(sent.order).cents;
 }
 
 function effectOf({ sent, planned, value, cancels }: Result, kind: RunKind | undefined): Effect {

@@ -21,7 +21,7 @@ export const CODE_ROLES: Partial<Record<ProblemCode, CodeRole>> = {
   'not-a-cj-order': passedOver('not referred by CJ'),
   'too-late': passedOver('already locked at CJ'),
   'order-cancelled': passedOver('already cancelled'),
-  duplicate: passedOver('sent before or repeated'),
+  duplicate: passedOver('already at CJ or repeated'),
   superseded: passedOver('overtaken by another correction'),
   'already-corrected': QUIET,
   'rebuilt-from-cj': QUIET,

@@ -47,9 +47,15 @@ export function leadingCause(summary: Summary): ProblemGroup | undefined {
   const needy = needyRows(summary);
   // A file of which nothing could be used is no success, though no row is at fault.
   if (needy === 0) return groups.find(({ setting }) => setting && summary.counts.skipped === summary.rows);
-  const explainsAll = ({ isOfRun, setting, count, severity }: ProblemGroup): boolean =>
-    severity === 'error' && count >= needy && Boolean(isOfRun ?? setting);
-  return groups.find(({ code }) => code === 'held') ?? groups.find(explainsAll);
+  const errors = groups.filter(({ severity }) => severity === 'error');
+  const ofRun = errors.filter(({ isOfRun }) => isOfRun);
+  const stopped = ofRun.reduce((sum, { count }) => sum + count, 0);
+  // Rows that could not be looked up only echo whatever stopped the others.
+  const stop = ofRun.find(({ code }) => code !== 'cannot-look-up') ?? ofRun[0];
+  return (
+    ofRun.find(({ code }) => code === 'held') ??
+    (stopped >= needy ? stop : errors.find(({ setting, count }) => setting && count >= needy))
+  );
 }
 
 export function hasWarnings(summary: Summary): boolean {

@@ -1,12 +1,13 @@
 import { countedOutcomes } from '../outcomes/outcomes.ts';
 import { PROBLEM_CODES } from '../outcomes/problem-codes.ts';
+import { isError } from '../outcomes/problems.ts';
 import { capitalized, formatCount, plural } from '../text/text.ts';
 import { describeEffects, describePlan, moneyFigures, ordersIn } from './deeds.ts';
 import { showSums } from './money-text.ts';
-import { adviceOf, hasWarnings, leadingCause, problemGroups } from './problem-groups.ts';
+import { adviceOf, hasWarnings, leadingCause } from './problem-groups.ts';
 import { needyRows, type Summary, unitOf } from './summary.ts';
 
-export { problemGroups };
+export { problemGroups } from './problem-groups.ts';
 
 /** The whole run in a sentence or two, which can be passed on alone. */
 export function verdict(summary: Summary): string {
@@ -17,12 +18,17 @@ export function verdict(summary: Summary): string {
 export function headline(summary: Summary): string {
   const { refused, rows, planned, dryRun } = summary;
   const leading = leadingCause(summary);
-  const where = leading?.setting ? ' The fix is in the config.' : '';
+  const where = leading?.setting ? ' The fix is in the config.' : someInConfig(summary);
   if (refused && leading) return `Nothing was sent. ${leading.title}.${where}`;
   if (rows === 0) return 'The file has a header and no rows, so there was nothing to send.';
   if (planned) return `This ${dryRun ? 'dry run sent nothing' : 'file is held'}. It would ${describePlan(summary)}.`;
   if (needyRows(summary) > 0) return `${needs(summary)}.${leading?.isOfRun ? ` ${leading.title}.` : ''}${where}`;
   return leading ? `Nothing was sent. ${leading.title}.${where}` : (progress(summary) ?? nothingSent(summary));
+}
+
+function someInConfig({ problems }: Summary): string {
+  const isSo = problems.some((problem) => isError(problem) && problem.setting);
+  return isSo ? ' For some, the fix is in the config.' : '';
 }
 
 function needs(summary: Summary): string {
@@ -93,11 +99,8 @@ export function nextStep(summary: Summary): string {
   const { mode, final, rehearsal, problemCounts } = summary;
   const [cause] = leadingCause(summary)?.problems ?? [];
   if (cause) return adviceOf(cause);
-  if (needyRows(summary) > 0) {
-    const step = 'Open errors.csv: each row says what to do. Then drop it, or the whole file once fixed.';
-    const { setting } = problemGroups(summary).find((group) => group.setting && group.severity === 'error') ?? {};
-    return setting ? `${step} For some, the fix is "${setting}" in the config.` : step;
-  }
+  if (needyRows(summary) > 0)
+    return 'Open errors.csv: each row says what to do. Then drop it, or the whole file once fixed.';
   if (mode === 'test' || rehearsal) {
     const warned = hasWarnings(summary) ? 'Read the warnings first. ' : '';
     return `${warned}To send the file for real, drop it in a deployed pipeline that is in live mode.`;

@@ -59,8 +59,7 @@ export function ChangeTable({ summary, changes }: { summary: Summary; changes: C
         </table>
       </div>
       <p class="quiet small">
-        {hasValues &&
-          "The largest change comes first. A value is the order's amount less its discounts, not commission."}
+        {hasValues && "The largest come first. A value is the order's amount less its discounts, not commission."}
         {count > largest.length && ` ${REPORT_FILES.results} has ${formatCount(count - largest.length)} more.`}
       </p>
     </section>

@@ -58,13 +58,9 @@ function Header({ summary, told, step }: { summary: Summary; told?: ProblemGroup
   const isNeedy = needyRows(summary) > 0;
   return (
     <header class={toneOf(summary)}>
-      <p class="file">{printable(summary.file)}</p>
+      <p class="file">{[printable(summary.file), cause?.code].filter(Boolean).join(' · ')}</p>
       <h1>{headline(summary)}</h1>
-      {cause && (
-        <p>
-          {printable(findingOf(cause))} <span class="quiet code">{cause.code}</span>
-        </p>
-      )}
+      {cause && <p>{printable(findingOf(cause))}</p>}
       {isNeedy && !cause && summary.newProblems === 0 && !summary.dryRun && <p>No problem here is new.</p>}
       <p class={isNeedy || cause ? 'advice' : undefined}>{printable(step)}</p>
       {/* The problems come next, and may push the figures off the screen. */}

@@ -53,7 +53,7 @@ describe.skipIf(!hasBrowser)('in Chromium', () => {
       'warning: unknown-column',
     ]);
     expect(await texts('mark')).toEqual(['2026-02-30', '2026-02-30', '9.9E+15']);
-    expect(await texts('.passed')).toEqual(['Passed over: 1 row sent before or repeated.']);
+    expect(await texts('.passed')).toEqual(['Passed over: 1 row already at CJ or repeated.']);
     expect(await texts('.outcomes tbody tr')).toEqual([
       'confirmed\tCJ posted it as sent\t3\t3,000.00',
       'skipped\tNeeded no sending\t1\t1,000.00',

@@ -86,6 +86,20 @@ describe("a shop's export", () => {
   });
 });
 
+it('counts what a sync export lowered, cancelled and created, and a loss to locking on the first day only', async () => {
+  const { tag, drop } = reportingWorld({ maxTakenOff: 500, feeds: [{ ...SHOPIFY_FEED, kind: 'sync', create: true }] });
+  for (const id of ['1', '2']) tag(id);
+  tag('3', {}, { actionStatus: 'locked' });
+  const file = shopifyExport(sold(1, '20.00'), sold(2, '50.00'), sold(3, '10.00'), sold(4, '30.00'));
+  const { summary, html } = await drop('shop/a.csv', file);
+  expect(verdict(summary)).toBe('1 order lowered, 1 cancelled and 1 created.');
+  expect([summary.takenOff, summary.commissionLost]).toEqual([{ USD: '70.00' }, { USD: '0.50' }]);
+  expect(html).toMatch(/>created<\/td><td[^>]*>–<\/td><td>20\.00</);
+
+  const again = (await drop('shop/a.csv', file)).summary;
+  expect([verdict(again), savings(again)]).toEqual(['There was nothing new to send.', undefined]);
+});
+
 describe('a held file', () => {
   const rows = [refund('A', 'r1', '10.00'), refund('B', 'r2', '50.00'), refund('A', 'r3', '5.00')];
   const heldReport = (key) => {
@@ -102,6 +116,14 @@ describe('a held file', () => {
       'This file is held. It would lower 1 order and cancel 1, taking off 65.00\u00a0USD of order value.',
     );
     expect(nextStep(report.summary)).toMatch(/cj-drop approve \w{8}/);
+  });
+
+  it('that would change nothing says so, in a dry run', async () => {
+    const { tag, drop } = reportingWorld(RETURNS);
+    tag('1');
+    const { summary } = await drop('shop/a.csv', shopifyExport(sold(1)), { dryRun: true });
+    expect(summary.planned).toEqual({ create: 0, restate: 0, cancel: 0 });
+    expect(verdict(summary)).toBe('This dry run sent nothing. It would change no order.');
   });
 
   it("shows a partner no order's value and no commission", async () => {
