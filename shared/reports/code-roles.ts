@@ -22,7 +22,7 @@ export const CODE_ROLES: Partial<Record<ProblemCode, CodeRole>> = {
   'too-late': passedOver('already locked at CJ'),
   'order-cancelled': passedOver('already cancelled'),
   duplicate: passedOver('already at CJ or repeated'),
-  superseded: passedOver('overtaken by another correction'),
+  superseded: passedOver('needing no further change'),
   'already-corrected': QUIET,
   'rebuilt-from-cj': QUIET,
   resent: QUIET,
