@@ -4,6 +4,7 @@ import { order, restatement } from '../rigs/files.ts';
 import { useUpgradedStack } from '../rigs/format-2.ts';
 import { nameOf } from '../rigs/lives.ts';
 import { resume } from '../rigs/released-stack.ts';
+import { shopifyLines, shopifyOrder } from '../rigs/shopify.ts';
 
 // The tests follow one stack through the days after its upgrade, and so run in order.
 const { bench, stored, held, drop, approve, reportOfFile } = await useUpgradedStack();
@@ -107,5 +108,39 @@ describe('a ledger of format 2', () => {
     expect(report.outcomes).toEqual(['skipped', 'skipped', 'invalid', 'confirmed']);
     expect(report.codes[2]).toBe('corrected-elsewhere');
     expect(['TAKEN', 'WAITING', 'PARKED'].map(held)).toEqual(['75.00', '40.00', '70.00']);
+  });
+});
+
+// Each order had 100.00 of goods. 0.2.0 took a refund's share of the total, shipping and all, off the goods.
+describe('the same Shopify export, after the upgrade', () => {
+  const report = {};
+  beforeAll(async () => {
+    Object.assign(report, await drop('shop/export.csv'));
+  });
+
+  it.each([
+    ['all the goods went back, and the shipping was kept', '1001', '13.04', 'cancelled'],
+    ['40.00 of goods went back, and the shipping was kept', '1002', '65.22', '60.00'],
+  ])('lowers an order that was left too high: %s', (_, id, was, is) => {
+    expect([stored.cjHolds[id], held(id), sent(id), endings(report)[id]]).toEqual([was, is, [1], 'confirmed']);
+  });
+
+  it('does not raise an order that was left too low, when only its shipping went back', () => {
+    expect([held('1003'), sent('1003')]).toEqual(['86.96', [0]]);
+  });
+
+  it('sends nothing for orders that are right, cancelled, unknown, whole or locked, and needs nobody', () => {
+    expect(sent('1004', '1005', '1006', '1007', '1008')).toEqual([0, 0, 0, 0, 0]);
+    expect([endings(report)[1008], report.summary.status]).toEqual(['skipped too-late', 'success']);
+  });
+
+  it('has nothing to send or to ask on the days after', async () => {
+    const before = bench.cj.accepted.length;
+    for (const day of [2, 3]) {
+      // A day's export differs from the last, if only by an order that nothing was refunded of.
+      const newOrder = shopifyLines(shopifyOrder(2000 + day));
+      const { summary } = await drop(`shop/day-${day}.csv`, stored.files['shop/export.csv'] + newOrder);
+      expect([summary.status, bench.cj.accepted.length]).toEqual(['success', before]);
+    }
   });
 });

@@ -33,6 +33,8 @@ const EVENTS = {
     { rows: rowsOf({ refund: fc.nat(2) }, (row) => `${row.order} ${row.refund}`), allChannels: fc.boolean() },
   ],
   totals: [2, { rows: rowsOf({ percent: fc.constantFrom(10, 40, 100) }), allChannels: fc.boolean() }],
+  /** A feed's total for the first order is high one day, and then lower in two files that differ in other rows. */
+  'failed-refund': [1, { allChannels: fc.boolean(), percent: fc.constantFrom(40, 40, 100) }],
   /** An earlier file comes again, byte for byte. */
   again: [3, { file: fc.nat(7) }],
   'by-hand': [1, { order: which, percent: fc.constantFrom(50, 50, 0) }],
@@ -51,8 +53,15 @@ const EVENTS = {
   ],
 };
 
+function spelledOut([minutes, event]) {
+  if (event.type !== 'failed-refund') return [[minutes, event]];
+  const [high, low] = [event.percent, 10].map((percent) => ({ order: 0, percent }));
+  const files = [[high], [low], [low, { ...low, order: 1 }]];
+  return files.map((rows) => [minutes, { type: 'totals', allChannels: event.allChannels, rows }]);
+}
+
 /** The lives of a few orders: what files say of them, and what befalls them at CJ. A focus narrows the choice. */
-export function histories({ only = undefined, order: fixedOrder = {}, ...fixed } = {}) {
+export function histories({ only = undefined, length = 8, order: fixedOrder = {}, ...fixed } = {}) {
   const events = (only?.split(' ') ?? Object.keys(EVENTS)).map((type) => {
     const [weight, choices] = EVENTS[type];
     return { weight, arbitrary: fc.record({ type: fc.constant(type), ...choices }) };
@@ -64,7 +73,7 @@ export function histories({ only = undefined, order: fixedOrder = {}, ...fixed }
         order.map((each) => ({ ...each, ...fixedOrder })),
         { minLength: ORDERS, maxLength: ORDERS },
       ),
-      events: fc.array(fc.tuple(minutesLater, fc.oneof(...events)), { maxLength: 8, size: 'max' }),
+      events: fc.array(fc.tuple(minutesLater, fc.oneof(...events)), { maxLength: length, size: 'max' }),
       /** What CJ leaves unsaid. */
       cj: fc.record({
         holdsEarlyCorrections: fc.boolean(),
@@ -77,5 +86,5 @@ export function histories({ only = undefined, order: fixedOrder = {}, ...fixed }
       /** The account has no record of any other order. */
       firstDay: rarely,
     })
-    .map((each) => ({ ...each, ...fixed }));
+    .map((each) => ({ ...each, events: each.events.flatMap(spelledOut), ...fixed }));
 }

@@ -67,10 +67,35 @@ export class Life {
     return (worth(this.shape) * (100 - Math.max(summed, ...refunds.map(({ percent = 0 }) => percent)))) / 100;
   }
 
+  /** The totals that a feed has given in two different files, after a higher one: a refund may have failed. */
+  get loweredTotals() {
+    const totals = this.of('totals');
+    const isLower = (row) => totals.some(({ percent, at }) => percent > row.percent && at < row.at);
+    const repeats = (row, other) =>
+      other.percent === row.percent && other.allChannels === row.allChannels && other.came < row.came;
+    return totals.filter((row) => isLower(row) && totals.some((other) => repeats(row, other)));
+  }
+
+  /** Nothing befell the order but one feed's totals, and its last two files went back on a refund of a part. */
+  get isSurelyReversed() {
+    const totals = this.of('totals');
+    const [before, last] = totals.slice(-2);
+    const isPlain = (row, at) =>
+      row.allChannels === last.allChannels && row.percent < 100 && row.came > (totals[at - 1]?.came ?? -1);
+    return (
+      this.tag === 'tag' &&
+      this.facts.every(({ type }) => type === 'totals') &&
+      this.loweredTotals.includes(last) &&
+      before.percent === last.percent &&
+      totals.every(isPlain)
+    );
+  }
+
   /** Every worth that would be a right ending. 0 is a cancelled order, or one that CJ never got. */
   get rightEndings() {
     const byHand = this.of('by-hand');
     if (!this.exists || this.has('cancellations') || byHand.some(({ left }) => left === 0)) return [0];
+    if (this.isSurelyReversed) return [this.leftAfter(this.loweredTotals.slice(-1))];
     const refunds = this.facts.filter(isRefund);
     const newest = this.newestRestatements;
     const restated = newest.map((row) => worth(RESTATED[row.to]));
@@ -102,6 +127,7 @@ export class Life {
     return (
       this.has('by-hand', 'lock', 'drop') ||
       this.tag === 'old' ||
+      this.loweredTotals.length > 0 ||
       // A correction came over a day before its order, or its order never did.
       (this.tag === 'none' && corrections.some(({ minute }) => !placed || placed.minute - minute > 1440)) ||
       // The file of orders says one thing, and a correction that came first says another.

@@ -75,6 +75,7 @@ export class Play {
     const note = (about, fact) => this.lives[about].facts.push({ ...fact, at: this.world.now(), minute: this.#minute });
     if (type === 'outage') {
       this.outages.push({ ...event, until: this.world.now() + event.minutes * 60_000 });
+      for (const each of this.lives.keys()) note(each, { type });
     } else if (type === 'by-hand') {
       const { shape } = this.lives[order];
       const left = (worth(shape) * event.percent) / 100;

@@ -8,7 +8,8 @@ class BrokenPromise extends Error {}
 
 const needsPerson = ({ outcome, code }) => NEEDY.includes(outcome) || code.includes('never-checked');
 const saysAllIsWell = (row) =>
-  !needsPerson(row) && !/still-locked|order-cancelled|not-a-cj-order|not confirmed yet/.test(row.code + row.message);
+  !needsPerson(row) &&
+  !/still-locked|too-late|order-cancelled|not-a-cj-order|not confirmed yet/.test(row.code + row.message);
 
 /** What a state at CJ is worth, in the model's hundredths. An order in yen that was rebuilt is held in dollars. */
 function worthOf(state, shape) {
@@ -61,9 +62,23 @@ function isOnlyWarnedOf(play, order, rows) {
   );
 }
 
+const isTooLate = ({ outcome, code }) => outcome === 'skipped' && code.includes('too-late');
+
 const PROMISES = {
-  'CJ holds what the files last asked for, or a report calls for a person': (play, order, rows) =>
-    endsRightly(play, order) || standingCalls(rows).length > 0 || isOnlyWarnedOf(play, order, rows),
+  'CJ holds what the files last asked for, or a report calls for a person, or says that a refund came too late': (
+    play,
+    order,
+    rows,
+  ) =>
+    endsRightly(play, order) ||
+    rows.some(isTooLate) ||
+    standingCalls(rows).length > 0 ||
+    isOnlyWarnedOf(play, order, rows),
+
+  'only a refund of a locked order is too late': (play, order, rows) =>
+    rows
+      .filter(isTooLate)
+      .every(({ file }) => ['refunds', 'totals'].includes(file.type) && play.holding(order)?.locked),
 
   'confirmed means that CJ held what was sent, and no other word of what CJ holds is false': (play, order, rows) =>
     rows.every(({ outcome, file, row, after, currency, code, message }) => {
@@ -110,7 +125,7 @@ function isExplained(play, order, rows) {
   const holding = play.holding(order);
   const says = (pattern) => rows.some(({ code, message }) => pattern.test(`${code} ${message}`));
   if (isOnlyWarnedOf(play, order, rows)) return true;
-  if (holding?.locked) return says(/locked/);
+  if (holding?.locked) return says(/locked|too-late/);
   return (
     holding !== undefined &&
     !holding.state &&
@@ -145,20 +160,31 @@ async function followAdvice(play) {
       else if (code === 'same-time') {
         if (life.newestRestatements.some(({ to }) => to === row.to)) await restate({ to: row.to });
       } else if (
-        code === 'corrected-elsewhere' ||
+        ['corrected-elsewhere', 'refund-reversed'].includes(code) ||
         (code === 'posted-differently' && /send a restatement/.test(message))
       ) {
         const settles = life.rightEndings.at(-1);
         chosen[row.order].push(settles);
         if (settles > 0) await restate({ settles });
         else await play.drop({ type: 'cancellations', rows: [{ order: row.order }] });
-      } else
+      } else if (code === 'never-posted' && /cj-drop retry/.test(message)) await world.restart(file.run);
+      else
         await play.drop({ ...file, rows: [{ ...row, noCurrency: code === 'missing-value' ? false : row.noCurrency }] });
       await world.settle();
     }
     await play.settle();
   }
   return chosen;
+}
+
+/** Each total that these orders ever had comes once more. */
+async function goOnExporting(play, lives) {
+  for (const life of lives) {
+    for (const { order, percent, allChannels } of life.of('totals')) {
+      await play.drop({ type: 'totals', allChannels, rows: [{ order, percent }] });
+      await play.settle();
+    }
+  }
 }
 
 /** No run that was not approved cancels more orders than is allowed. */
@@ -190,6 +216,14 @@ export async function holdPromises(history, world, { prefix = undefined, company
   const chosen = await followAdvice(play);
   const works = (_, order, own) => endsRightly(play, order, chosen[order]) || isExplained(play, order, own);
   check("a report's advice works", works, await reportedRows(play));
+
+  const reversed = play.lives.filter((life) => life.isSurelyReversed);
+  if (reversed.length > 0) {
+    await goOnExporting(play, reversed);
+    const staysSettled = (_, order, own) =>
+      !reversed.includes(play.lives[order]) || (endsRightly(play, order) && !needsPerson(own.at(-1)));
+    check('totals from before a restatement change nothing', staysSettled, await reportedRows(play));
+  }
   return rows;
 }
 
