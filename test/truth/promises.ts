@@ -147,7 +147,8 @@ async function followAdvice(play) {
     calls.sort((a, b) => a.file.at - b.file.at);
     const wrong = calls.filter(({ row }) => !endsRightly(play, row.order, chosen[row.order]));
     if (wrong.length === 0) break;
-    for (const call of new Map(wrong.map((each) => [each.code === 'held' ? each.file : each.text, each])).values()) {
+    const subjectOf = ({ code, file, text }) => (['held', 'cannot-rebuild'].includes(code) ? file : text);
+    for (const call of new Map(wrong.map((each) => [subjectOf(each), each])).values()) {
       const { file, row, code, message } = call;
       answered.add(`${file.at} ${call.line} ${code}`);
       const life = play.lives[row.order];
@@ -157,6 +158,7 @@ async function followAdvice(play) {
           rows: [{ order: row.order, time: new Date(world.now()).toISOString(), ...change }],
         });
       if (code === 'held') await world.restart(file.run, { approved: true });
+      else if (code === 'cannot-rebuild') await play.drop(file);
       else if (code === 'same-time') {
         if (life.newestRestatements.some(({ to }) => to === row.to)) await restate({ to: row.to });
       } else if (
