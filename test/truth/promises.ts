@@ -29,7 +29,17 @@ async function reportedRows({ files, world }) {
     if ((summary.status === 'success') === results.some(needsPerson))
       throw new BrokenPromise('A status belies its rows.');
     const lines = file.text.split('\n').slice(1);
-    rows.push(...results.map((result, index) => ({ ...result, file, row: file.rows[index], text: lines[index], at })));
+    // A held file does not look out for the orders that CJ lacks, so those rows wait for its approval too.
+    const isHeld = results.some(({ code }) => code === 'held');
+    const asRead = (row) =>
+      isHeld && ['not-a-cj-order', 'unknown-order'].includes(row.code)
+        ? { ...row, outcome: 'not-sent', code: 'held' }
+        : row;
+    rows.push(
+      ...results
+        .map(asRead)
+        .map((result, index) => ({ ...result, file, row: file.rows[index], text: lines[index], at })),
+    );
   }
   return rows.sort((a, b) => a.at - b.at);
 }
