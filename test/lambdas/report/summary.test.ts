@@ -118,6 +118,14 @@ describe('a held file', () => {
     expect(nextStep(report.summary)).toMatch(/cj-drop approve \w{8}/);
   });
 
+  it('that would change nothing says so, in a dry run', async () => {
+    const { tag, drop } = reportingWorld(RETURNS);
+    tag('1');
+    const { summary } = await drop('shop/a.csv', shopifyExport(sold(1)), { dryRun: true });
+    expect(summary.planned).toEqual({ create: 0, restate: 0, cancel: 0 });
+    expect(verdict(summary)).toBe('This dry run sent nothing. It would change no order.');
+  });
+
   it("shows a partner no order's value and no commission", async () => {
     const { summary, html, printed, results } = await heldReport('partners/acme/refunds.csv');
     expect(summary.planned).toEqual({ create: 0, restate: 1, cancel: 1 });
