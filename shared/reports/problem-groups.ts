@@ -1,5 +1,5 @@
 import { isProblemCode, PROBLEM_CODES, type ProblemCode, type ProblemGuide } from '../outcomes/problem-codes.ts';
-import type { Problem } from '../outcomes/problems.ts';
+import { isError, type Problem } from '../outcomes/problems.ts';
 import { capitalized, formatCount, listed, plural } from '../text/text.ts';
 import { CODE_ROLES, type CodeRole } from './code-roles.ts';
 import { needyRows, type Summary, unitOf } from './summary.ts';
@@ -14,18 +14,21 @@ export interface ProblemGroup extends ProblemGuide, CodeRole {
 
 /** Problems by cause: errors before warnings, and the commonest first. */
 export function problemGroups({ problems, problemCounts }: Summary): ProblemGroup[] {
-  return [...Map.groupBy(problems, ({ code }) => code)]
-    .flatMap(([code, own]) => {
+  return [...new Set(problems.map(({ code }) => code))]
+    .flatMap((code) => {
+      const own = problems.filter((problem) => problem.code === code);
       // A code can be an error in one row and a warning in another. Those that are not listed count with the first.
-      const bySeverity = [...Map.groupBy(own, ({ severity }) => severity)].sort(([a], [b]) => a.localeCompare(b));
+      const bySeverity = [own.filter(isError), own.filter((problem) => !isError(problem))].filter(
+        ({ length }) => length > 0,
+      );
       const unlisted = (problemCounts[code] ?? own.length) - own.length;
       const role = CODE_ROLES[code] ?? {};
       return bySeverity.map(
-        ([severity, group], at): ProblemGroup => ({
+        (group, at): ProblemGroup => ({
           ...PROBLEM_CODES[code],
           ...role,
           code,
-          severity,
+          severity: group.some(isError) ? 'error' : 'warning',
           setting: role.setting ?? (group.every(({ setting }) => setting) ? group[0]?.setting : undefined),
           count: group.length + (at === 0 ? unlisted : 0),
           problems: role.quiet ? [] : role.isOfRun ? group.slice(0, 1).map(ofNoLine) : group,
@@ -65,9 +68,8 @@ export function hasWarnings(summary: Summary): boolean {
 /** The rows of an order in a shop's export share their problems. */
 export function withoutRepeats(problems: Problem[], summary: Summary): Problem[] {
   if (unitOf(summary) === 'row') return problems;
-  return [...Map.groupBy(problems, (problem) => ofNoLine(problem).message).values()].flatMap((same) =>
-    same.slice(0, 1),
-  );
+  const messages = problems.map((problem) => ofNoLine(problem).message);
+  return problems.filter((_, at) => messages.indexOf(messages[at] ?? '') === at);
 }
 
 export function adviceOf({ advice, code }: Problem): string {

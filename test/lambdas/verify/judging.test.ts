@@ -26,7 +26,7 @@ async function inOneMinute(...rows) {
 describe('a new order', () => {
   it('may be dropped again once it is missing', async () => {
     expect((await drop(order('KEPT'), order('A', { cjEvent: 'expired' }))).endings[1]).toBe('missing never-posted');
-    expect((await drop(order('A', { cjEvent: 'the-right-click' }))).endings).toEqual(['confirmed']);
+    expect((await drop(order('A', { cjEvent: 'the-right-click' }))).endings).toEqual(['confirmed resent']);
   });
 
   it.each([
