@@ -20,10 +20,18 @@ export interface Sample {
   rows: string[][];
 }
 
-/** The header and the first rows of an export that has no feed yet. */
-export async function sampleOf(file: string, configuredEncoding?: string): Promise<Sample> {
+export function sampleOf(file: string, configuredEncoding?: string): Promise<Sample> {
+  return withAnyExport(file, configuredEncoding, firstRows);
+}
+
+/** Opens an export that has no feed yet. `use` starts again if the file proves not to be UTF-8. */
+export async function withAnyExport<T>(
+  file: string,
+  configuredEncoding: string | undefined,
+  use: (table: Table) => Promise<T>,
+): Promise<T> {
   const source = fileSource(file);
-  const read = (encoding?: Encoding): Promise<Sample> => withTable(source, { encoding, search: ANY_HEADER }, firstRows);
+  const read = (encoding?: Encoding): Promise<T> => withTable(source, { encoding, search: ANY_HEADER }, use);
   try {
     return await read();
   } catch (error) {

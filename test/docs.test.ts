@@ -38,7 +38,7 @@ it('names every command, option, config key and summary field', () => {
       [partnerSchema, accountSchema].flatMap(({ shape }) => Object.keys(shape)),
     ),
   ).toEqual([]);
-  expect(unmentioned('docs/feeds.md', Object.keys(feedSchema.shape))).toEqual([]);
+  expect(unmentioned('docs/exports.md', Object.keys(feedSchema.shape))).toEqual([]);
   expect(unmentioned('docs/reports.md', summarySchema.keyof().options)).toEqual([]);
 });
 

@@ -10,14 +10,14 @@ export default async function feed(file: string, options: { config?: string; kin
   const config = loadConfig(options.config);
   try {
     const { headers, rows } = await sampleOf(file, config.encoding);
-    const { feed: draft, decisions } = draftFeed(headers, options.kind, config.accounts, rows);
+    const { feed: draft, idDecision, decisions } = draftFeed(headers, options.kind, config.accounts, rows);
     printJson(draft);
     const known = draft.preset ? `This is the header of a ${draft.preset} export. ` : '';
     printLines(
       [
         '',
         `${known}Put this draft in the list "feeds" of your config. You must still decide:`,
-        ...decisions.map((decision) => `  - ${decision}`),
+        ...[idDecision, ...decisions].map((decision) => `  - ${decision}`),
         `Then try it: cj-drop check ${file} --feed ${draft.name} --orders -`,
       ],
       process.stderr,

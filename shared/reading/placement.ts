@@ -38,6 +38,7 @@ export function placementOf(options: PlacementOptions): Placement {
     throw new FileRefused('not-permitted', [
       `The feed ${feed.name} needs a limit on what one file may take off, and this sender has none.`,
       'Have "maxTakenOff" set in the config.',
+      'maxTakenOff',
     ]);
   }
 

@@ -36,15 +36,15 @@ it("takes a shop's refunds off the orders that CJ's tag recorded, once, and past
   const examples = packagePath('examples');
   const config = JSON.parse(readFileSync(join(examples, 'cj-drop.config.json'), 'utf8'));
   const cwd = folderWith({ 'cj-drop.config.json': { ...config, maxCancellations: 1 } });
-  const file = join(examples, 'shop-refunds/orders_export.csv');
-  const args = ['--feed', 'shop-refunds', '--tagged', join(examples, 'tagged/orders.csv'), '--approve', '--json'];
+  const file = join(examples, 'shop/day-2.csv');
+  const args = ['--feed', 'shop', '--tagged', join(examples, 'tagged/orders.csv'), '--approve', '--json'];
   const result = await cjDrop(['run', file, file, ...args], { cwd });
 
   const [first, again] = result.json();
   expect([result.status, first.problemCounts['not-a-cj-order'] > 0, first.takenOff]).toEqual([
     0,
     true,
-    { USD: '207.28' },
+    { USD: '358.29' },
   ]);
   expect(again.counts).toEqual({ skipped: again.rows });
 });

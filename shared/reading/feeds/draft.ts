@@ -12,10 +12,15 @@ import { SampledColumn } from './sampled-column.ts';
 const NOTES = /note|landing|url|metadata|attribute/i;
 const ITEMS = ['itemSku', 'itemUnitPrice', 'itemQuantity'];
 const PARTS = ['chargedShipping', 'chargedTax', 'unpaidTotal'];
+const CHECK_GUESSES =
+  'The columns are guessed from their names and cells, so check each. The orderId must be the very id under which ' +
+  'CJ knows the order: "cj-drop commissions" shows those.';
 
 export interface Draft {
   feed: FeedConfig;
-  /** What a person must still decide, in sentences. */
+  /** How to choose the order id, which CJ's records can also settle. */
+  idDecision: string;
+  /** What else a person must decide, in sentences. */
   decisions: string[];
 }
 
@@ -35,8 +40,8 @@ export function draftFeed(headers: string[], kind: RunKind, accounts: Account[],
         )
       : [],
   );
-  const { feed, decisions }: Draft = preset
-    ? { feed: { name, kind, preset }, decisions: [...PRESETS[preset].decisions] }
+  const { feed, idDecision, decisions }: Draft = preset
+    ? { feed: { name, kind, preset }, idDecision: PRESETS[preset].idDecision, decisions: [] }
     : guessFeed({ name, kind }, columns);
 
   if (!tellsRefunds(kind) && !Object.values(feed.columns ?? {}).includes('actionTrackerId')) {
@@ -48,7 +53,7 @@ export function draftFeed(headers: string[], kind: RunKind, accounts: Account[],
   if (accounts.length !== 1) {
     decisions.push('List your account under "accounts". With several, give this feed\'s enterpriseId in "values".');
   }
-  return { feed, decisions };
+  return { feed, idDecision, decisions };
 }
 
 function guessFeed({ name, kind }: FeedConfig, columns: SampledColumn[]): Draft {
@@ -76,7 +81,7 @@ function guessFeed({ name, kind }: FeedConfig, columns: SampledColumn[]): Draft 
     amountIs: isAfterDiscount ? amountIs : undefined,
     allChannels: true,
   };
-  return { feed, decisions: decisionsOn(feed, columns, amountIs !== undefined) };
+  return { feed, idDecision: CHECK_GUESSES, decisions: decisionsOn(feed, columns, amountIs !== undefined) };
 }
 
 function keepWhatFits(guesses: Guesses, kind: RunKind, isAfterDiscount: boolean, isOfPayments: boolean): void {
@@ -131,8 +136,6 @@ function decisionsOn(feed: FeedConfig, columns: SampledColumn[], addsUp: boolean
   const values = tellsRefunds(feed.kind) ? undefined : { actionTrackerId: '0' };
   const notes = feed.extract?.cjEvent?.from;
   const decisions = [
-    'The columns are guessed from their names and cells, so check each. The orderId must be the very id under which ' +
-      'CJ knows the order: "cj-drop commissions" shows those.',
     ...feedFaults({ ...feed, values }).map((fault) => `${fault}.`),
     notes && `Check that ${quoted(notes)} holds the click id, after "cjevent".`,
     Object.values(feed.columns ?? {}).includes('amount') &&

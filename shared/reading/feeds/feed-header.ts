@@ -18,6 +18,7 @@ export function feedHeader(feed: Feed): HeaderReader {
       [
         `The feed ${feed.name} reads ${listed(headers.map(quoted), 'and')}, which ${where}.`,
         'Export the file with its column names, or change the feed in the config.',
+        'feeds',
       ],
       headers[0],
     );

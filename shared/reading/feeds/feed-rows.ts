@@ -37,7 +37,7 @@ export class FeedRows implements RowReader {
     this.#tools = tools;
     this.#comebacks = comebacks;
     this.#cells = compileFeedCells(feed, layout);
-    this.#filters = new Filters(feed, layout, this.#cells.ofOrder);
+    this.#filters = new Filters(feed, layout, this.#cells);
     this.#keyAt = feed.groupBy === undefined ? undefined : indexOfHeader(layout, feed.groupBy);
     this.#grouper = new Grouper(this.#keyAt, (group) => this.#take(group));
     this.#orderFields = [...layout.columns.values()]

@@ -4,6 +4,7 @@ import { listed, printable, quoted } from '../../text/text.ts';
 import type { Layout } from '../header/layout.ts';
 import { standsForBlank } from '../values/blanks.ts';
 import type { Feed } from './feed.ts';
+import type { FeedCells } from './feed-cells.ts';
 import { indexOfHeader } from './feed-header.ts';
 
 const VALUES_SHOWN = 10;
@@ -29,14 +30,16 @@ export class Filters {
   readonly #unpaid: Test[];
   /** With no `only`, a feed of cancellations would cancel every order that `cancelIf` does not name. */
   readonly #mustCancel: boolean;
+  readonly #orderId: FeedCells['orderId'];
   #anyPassed = false;
 
-  constructor(feed: Feed, layout: Layout, inherited: number[]) {
+  constructor(feed: Feed, layout: Layout, { ofOrder, orderId }: FeedCells) {
+    this.#orderId = orderId;
     const testsOf = (rule: Rule): Test[] =>
       [...feed[rule]].flatMap(([header, values]) => {
         const index = indexOfHeader(layout, header);
         if (index < 0) return [];
-        const inherits = inherited.includes(index);
+        const inherits = ofOrder.includes(index);
         const message = `the feed leaves this row out, by its rule "${rule}" for ${printable(header)}.`;
         return {
           rule,
@@ -59,7 +62,8 @@ export class Filters {
     for (const test of this.#leaving) {
       if (!failed && test.matches(test.text(cells, first)) !== (test.rule === 'only')) failed = test;
     }
-    if (!failed || this.cancels(cells, first)) {
+    // A row that names no order has none to cancel, like a disputed payment for a subscription.
+    if (!failed || (this.cancels(cells, first) && this.#orderId(first) !== '')) {
       this.#anyPassed = true;
       return undefined;
     }

@@ -9,8 +9,8 @@ export interface PresetKeys extends Omit<FeedConfig, 'name' | 'kind' | 'preset'>
 export interface Preset {
   /** Headers by which its export is known. */
   signature: string[];
-  /** What its user must still decide. */
-  decisions: string[];
+  /** How its user chooses the order id. */
+  idDecision: string;
   kinds: Partial<Record<RunKind, PresetKeys>>;
   /** In place of `kinds.sync`, for a feed that creates orders. */
   creating: PresetKeys;
@@ -59,11 +59,10 @@ export const PRESETS: Record<NonNullable<FeedConfig['preset']>, Preset> = {
   shopify: {
     signature: ['Name', STATUS, 'Lineitem quantity', 'Lineitem price'],
     // No orderId is mapped: under the wrong one of the two, CJ would pay for every order twice.
-    decisions: [
+    idDecision:
       'Find out whether CJ knows your orders by Name (#1001) or by Id (a long number): "cj-drop commissions" shows ' +
-        'them. Add "columns": { "Name": "orderId" } with "stripPrefix": { "orderId": "#" }, or "columns": ' +
-        '{ "Id": "orderId" }. The wrong one would pay for every order twice.',
-    ],
+      'them. Add "columns": { "Name": "orderId" } with "stripPrefix": { "orderId": "#" }, or "columns": ' +
+      '{ "Id": "orderId" }. The wrong one would pay for every order twice.',
     kinds: {
       orders: {
         ...ANY_ORDER,

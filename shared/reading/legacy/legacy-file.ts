@@ -41,6 +41,7 @@ export async function legacyFile(
         `${company} to cancellations.`,
       `If each row cancels an order, give that account "subscriptions": { "${subscription}": "cancellations" }. ` +
         'Otherwise export the data as CSV with a row of column names; "cj-drop template" prints one.',
+      'accounts',
     ]);
   }
   if (stated && stated.kind !== 'cancellations' && stated.kind !== 'refunds') {

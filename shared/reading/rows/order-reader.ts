@@ -53,7 +53,8 @@ export function compileOrderReader(setup: FileSetup): OrderReader {
         ]),
       );
     }
-    if (!order.currency && !currency.text(row)) currency.demand(row, 'the config names no currency for the account');
+    if (!order.currency && !currency.text(row))
+      currency.demand(row, 'the config names no currency for the account', 'accounts');
     if (!tracker?.openEnded) return;
     for (const date of stay) if (!date.text(row)) date.demand(row, "an open-ended tracker's orders need it");
   }

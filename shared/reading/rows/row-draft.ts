@@ -130,10 +130,10 @@ export class Field {
   }
 
   /** Reports a blank cell, or an absent column, that this row needs. */
-  demand(row: RowDraft, why: string): void {
+  demand(row: RowDraft, why: string, setting?: string): void {
     const wording: Wording = this.#placed
-      ? [`the cell is blank, and ${why}.`, 'Fill it in.']
-      : [`the file has no such column, and ${why}.`, 'Add it.'];
+      ? [`the cell is blank, and ${why}.`, 'Fill it in.', setting]
+      : [`the file has no such column, and ${why}.`, 'Add it.', setting];
     this.report(row, new CellProblem('missing-value', wording));
   }
 
