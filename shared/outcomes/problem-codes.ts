@@ -16,12 +16,19 @@ const [file, row, delivery, warning] = [guide('file'), guide('row'), guide('deli
 export const PROBLEM_CODES = {
   'empty-file': file('The file is empty', 'Check the export that made it, and drop it again.'),
   'not-csv': file(
-    'The file is not CSV text',
-    'Save it as "CSV UTF-8". It may be packed with gzip, or alone in a zip archive, but not encrypted.',
+    'The file is not one table that can be read',
+    'Save it as "CSV UTF-8", or as an .xlsx workbook with one sheet of data. CSV may be packed with gzip, or alone in ' +
+      'a zip archive. Nothing may be encrypted.',
   ),
   'no-header': file('No header was found', 'Put a row of column names within the first 50 lines.'),
-  'legacy-format': file("The file has CJ's old &CID= layout", 'Export it as CSV with a row of column names.'),
-  'too-large': file('The file is too large', 'Split it into files of at most 2 GiB and 5,000,000 rows.'),
+  'legacy-format': file(
+    "The file has CJ's old &CID= layout",
+    "Export it as CSV with a row of column names, or tie its SUBID to cancellations in the account's subscriptions.",
+  ),
+  'too-large': file(
+    'The file is too large',
+    'Split it into files of at most 2 GiB and 5,000,000 rows. A workbook may hold 50 MiB when unpacked.',
+  ),
   'missing-column': file('A required column is absent', 'Add the column, or rename the one that holds its values.'),
   'duplicate-column': file('A column appears twice', 'Remove or rename one of the two.'),
   'misspelled-column': file(
@@ -221,7 +228,7 @@ export const PROBLEM_CODES = {
     'Nothing to do. CJ does not show custom parameters, so any that the order had are lost.',
   ),
   duplicate: warning('The row repeats an earlier one', 'Nothing to do.'),
-  superseded: warning('Another correction takes its place', 'Nothing to do.'),
+  superseded: warning('The order needs no correction by this row', 'Nothing to do.'),
   resent: warning(
     'The row may have reached CJ twice',
     'Nothing to do: CJ drops a repeated order, and a repeated correction nets the same.',

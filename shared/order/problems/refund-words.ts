@@ -11,14 +11,17 @@ const OBSTACLES = {
     'it has a discount, and CJ does not say whether its sale amounts have discounts taken off',
     'Compare the order\'s saleAmount in "cj-drop commissions" with your own, set the account\'s saleAmounts to ' +
       'after-discounts or before-discounts, and drop the file again.',
+    'saleAmounts',
   ],
   'no-original': [
     'its original record is older than what has been read of CJ',
     'Raise lookbackDays in the config and drop the file again, or restate the order.',
+    'lookbackDays',
   ],
   currency: [
     "CJ shows it only in the account's currency, and the refund is in another",
     "Add chargedTotal or the items that came back, and if the refund's is the account's currency, say so in the config.",
+    undefined,
   ],
 } as const;
 
@@ -64,8 +67,8 @@ export const REFUND_WORDS = {
       'Check the id, or if the order is older than that, raise lookbackDays. Then drop the row again.' +
         (fact.isKept ? ' The refund is kept for 90 days, and comes off the order if a file brings it.' : ''),
     ),
-  'cannot-look-up': (id: string, { why }: { why: string }) =>
-    cause('cannot-look-up', `only CJ's records can show order ${id}, and they cannot be read.`, why),
+  'cannot-look-up': (_id: string, { why }: { why: string }) =>
+    cause('cannot-look-up', "only CJ's records can show this row's order, and they cannot be read.", why),
   'not-permitted': (id: string, { partner }: { partner: string | undefined }) =>
     cause(
       'not-permitted',
@@ -129,8 +132,8 @@ export const REFUND_WORDS = {
     );
   },
   'cannot-rebuild': (id: string, { obstacle }: { obstacle: keyof typeof OBSTACLES }) => {
-    const [why, advice] = OBSTACLES[obstacle];
-    return cause('cannot-rebuild', `order ${id} cannot be rebuilt from CJ's record: ${why}.`, advice);
+    const [why, advice, setting] = OBSTACLES[obstacle];
+    return cause('cannot-rebuild', `order ${id} cannot be rebuilt from CJ's record: ${why}.`, advice, setting);
   },
   'items-lacking': (id: string, { items = [], hasItems }: Pick<Refund, 'items'> & { hasItems: boolean }) => {
     const listing = items.slice(0, 5).map(({ sku, quantity }) => `${quoted(sku)} × ${quantity}`);

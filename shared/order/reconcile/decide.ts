@@ -1,13 +1,22 @@
 import type { Money } from '../money.ts';
 import type { Observed } from '../observed/observed.ts';
-import { commissionOn, valueHeld } from '../observed/value.ts';
+import { commissionOn, type Value, valueHeld } from '../observed/value.ts';
 import type { Details } from '../order.ts';
 import { type Fact, told } from '../problems/facts.ts';
 import { lossIn, withLoss } from '../sent/entry.ts';
 import type { Correction, NewOrder, Wanted } from '../wanted/wanted.ts';
 import { worthOf } from '../worth.ts';
 import { cautions } from './cautions.ts';
-import { type Decided, type Ending, endingOf, type Figures, type Plan, type Send, type Stake } from './decision.ts';
+import {
+  type Decided,
+  type Ending,
+  endingOf,
+  type Figures,
+  type Plan,
+  type Send,
+  type Stake,
+  type ValueChange,
+} from './decision.ts';
 import { difference } from './difference.ts';
 
 /** The difference for one order, with its words and its money. */
@@ -65,9 +74,12 @@ function figuresOf({ is, order, created }: Correction, observed: Observed): Figu
   const { locksAt } = observed.history;
   const held = valueHeld(observed, created);
   if (!held || (is !== 'gone' && held.worth.currency !== order.currency)) return { locksAt };
-  const [before, after] = [held.worth, worthOf(order)];
-  const value = held.isGuess ? undefined : { before: before.cents, after: after.cents, currency: before.currency };
-  return { value, stake: stakeOf(before.minus(after), observed, created), locksAt };
+  const after = worthOf(order);
+  return { value: valueChange(held, after), stake: stakeOf(held.worth.minus(after), observed, created), locksAt };
+}
+
+export function valueChange({ worth, isGuess }: Value, after: Money): ValueChange | undefined {
+  return isGuess ? undefined : { before: worth.cents, after: after.cents, currency: worth.currency };
 }
 
 export function stakeOf(amount: Money, observed: Observed, created: Details | undefined): Stake {

@@ -15,7 +15,7 @@ import { planKnownOrder } from './plan-known-order.ts';
 const MAX_BOOK_BYTES = 300_000;
 const MAX_ROWS = 5000;
 /** CJ has had every chance to post what its tag saw by then. */
-const POSTING_MS = 3 * DAY_MS;
+const TAG_DELAY_MS = 3 * DAY_MS;
 
 /** Plans the rows that a file of `refunds` or `sync` has for one order, which make at most one request to CJ. */
 export function planRefunds(rows: RefundRow[], known: Known, run: RunFacts, now: number): Plan {
@@ -83,7 +83,7 @@ function planUnknownOrder(
   if (wasHeldBack(known)) return { is: 'decided', decisions: [ending({ is: 'held-back' })] };
 
   // An export that dates its orders comes again tomorrow, and most of its refunds are of other channels' old orders.
-  const mayYetCome = !(Date.parse(eventTime) + POSTING_MS < run.arrivedAt);
+  const mayYetCome = !(Date.parse(eventTime) + TAG_DELAY_MS < run.arrivedAt);
   const notCjs: Fact = { is: 'not-cjs', ...searched(coverage) };
   const notFound: Fact = run.allChannels ? notCjs : { is: 'not-found', ...searched(coverage), isKept: mayYetCome };
   const otherwise = ending(coverage.is === 'empty' ? unsent : notFound);

@@ -24,8 +24,8 @@ interface Entered {
   refusal?: Fact;
 }
 
-/** Enters statements for an order that is known. */
-export function bookTaken(statements: Statement[], origin: Origin): Booking {
+/** Enters statements for an order that is known. If it has lost value in another way, even a silent one counts. */
+export function bookTaken(statements: Statement[], origin: Origin, hasLostValue: boolean): Booking {
   const { known, name, now, run } = origin.observed;
   const isRestated = (waiting: BookedRefund): boolean =>
     statements.some(
@@ -36,6 +36,7 @@ export function bookTaken(statements: Statement[], origin: Origin): Booking {
   const booking = { refused: new Map<Statement, Fact>(), fresh: new Set<Statement>() };
   for (const statement of statements) {
     const twins = twinsOf(statement.refund, refundsUnder(book, name.actionTrackerId, now));
+    if (hasLostValue && isSilent(statement.refund) && twins.length === 0) continue;
     const { booked, refusal } = enter(statement, twins[0], book, origin);
     if (booked) book = replacing(book, twins, booked);
     if (refusal) booking.refused.set(statement, refusal);

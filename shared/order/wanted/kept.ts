@@ -51,7 +51,8 @@ export function goodsKept(charges: Charges, currency: string | undefined, record
 }
 
 /** What CJ may have been told that the goods were worth: with or without their tax, and the lines that were removed. */
-export function goodsCharged(charges: Charges, currency: string | undefined): Money[] {
+export function goodsCharged(charges: Charges & { currency?: string }): Money[] {
+  const { currency } = charges;
   const { goods } = billOf(charges, currency, undefined);
   const paidFor = goodsKept({ ...charges, refundedTotal: undefined }, currency);
   return goods && paidFor ? [Money.of(charges.chargedGoods, currency), goods, paidFor] : [];

@@ -116,8 +116,11 @@ function totalOf(rows: RefundRow[]): Statement<RefundValues> {
   };
 }
 
-function byTotal(a: RefundRow, b: RefundRow): number {
-  return Number(a.refund.refundedTotal ?? 0) - Number(b.refund.refundedTotal ?? 0) || b.line - a.line;
+/** From the row that takes the least off to the one that takes the most. */
+function byTotal({ refund: a }: RefundRow, { refund: b }: RefundRow): number {
+  const more = (name: 'cancelled' | 'refundedTotal' | 'chargedTotal'): number =>
+    Number(a[name] ?? 0) - Number(b[name] ?? 0);
+  return more('cancelled') || more('refundedTotal') || more('chargedTotal');
 }
 
 function valuesOf([first]: RefundRow[]): RefundValues {
