@@ -1,7 +1,7 @@
 import { Command } from 'commander';
 import manifest from '../package.json' with { type: 'json' };
 import { CONFIG_FILE } from '../shared/config/config.ts';
-import { addCjCommands } from './usage/cj.ts';
+import { addAuditCommands, addCjCommands } from './usage/cj.ts';
 import { addFileCommands } from './usage/files.ts';
 import { addSendingCommands } from './usage/sending.ts';
 import { addUpkeepCommands } from './usage/upkeep.ts';
@@ -22,6 +22,7 @@ export function buildProgram(): Command {
       command.setOptionValue('config', root.opts().config);
     });
 
-  for (const add of [addFileCommands, addSendingCommands, addUpkeepCommands, addCjCommands]) add(program);
+  for (const add of [addAuditCommands, addFileCommands, addSendingCommands, addUpkeepCommands, addCjCommands])
+    add(program);
   return program;
 }

@@ -4,18 +4,22 @@ import type { Account } from '../../shared/order/account.ts';
 import { plural } from '../../shared/text/text.ts';
 import { type Finding, failed, ok, warning } from './finding.ts';
 
-type SaleAmounts = NonNullable<Account['saleAmounts']>;
+export type SaleAmounts = NonNullable<Account['saleAmounts']>;
 
 /** Converted prices are rounded one by one, so their sum can be off by this much. */
 const ROUNDING = 0.02;
 
 /** Records name no currency, but each has its amount both in dollars and in the account's own. */
-export function checkCurrency(records: CommissionRecord[], { currency }: Account): Finding[] {
-  const inDollars = records.flatMap(({ saleAmountAdvCurrency: own, saleAmountUsd: usd }) =>
+export function isInDollars(records: CommissionRecord[]): boolean | undefined {
+  const signs = records.flatMap(({ saleAmountAdvCurrency: own, saleAmountUsd: usd }) =>
     own && usd && !new Big(own).eq(0) ? [new Big(own).eq(usd)] : [],
   );
-  const isDollars = inDollars.every(Boolean);
-  if (!currency || inDollars.length === 0 || isDollars === (currency === 'USD')) return [];
+  return signs.length > 0 ? signs.every(Boolean) : undefined;
+}
+
+export function checkCurrency(records: CommissionRecord[], { currency }: Account): Finding[] {
+  const isDollars = isInDollars(records);
+  if (!currency || isDollars === undefined || isDollars === (currency === 'USD')) return [];
   return [
     warning(
       `The config says ${currency}, but CJ seems to keep this account in ${isDollars ? 'US dollars' : 'another currency'}.`,
@@ -24,10 +28,14 @@ export function checkCurrency(records: CommissionRecord[], { currency }: Account
   ];
 }
 
-/** Whether CJ's sale amounts have the discounts taken off. Only a discounted order that lists its items can show it. */
+/** Whether CJ's sale amounts have the discounts taken off, by each discounted order that lists its items. */
+export function saleAmountsShown(records: CommissionRecord[]): SaleAmounts[] {
+  return records.flatMap((record) => (record.original && meaningOf(record)) || []);
+}
+
 export function checkSaleAmounts(records: CommissionRecord[], { saleAmounts }: Account): Finding {
   const originals = records.filter(({ original }) => original);
-  const signs = originals.flatMap((record) => meaningOf(record) ?? []);
+  const signs = saleAmountsShown(records);
   const [seen] = signs;
 
   if (seen === undefined || signs.some((sign) => sign !== seen)) {

@@ -16,20 +16,30 @@ export function checkTrackers(records: CommissionRecord[], { actionTrackers }: A
   });
 }
 
+/** A tracker's terms can change, so its newest order counts. */
+function newestOf(records: CommissionRecord[]): CommissionRecord | undefined {
+  return records.findLast(({ original }) => original) ?? records.at(-1);
+}
+
+/** What the config should say of the tracker of these records. */
+export function trackerShown(records: CommissionRecord[]): Tracker {
+  const { lockingMethod, actionType } = newestOf(records) ?? {};
+  return {
+    openEnded: lockingMethod ? lockingMethod === 'OPEN_ENDED' : undefined,
+    itemBased: actionType ? actionType.startsWith('item_') : undefined,
+  };
+}
+
 function checkTracker(id: string, records: CommissionRecord[], configured: Tracker | undefined): Finding {
-  // A tracker's terms can change, so its newest order counts.
-  const newest = records.findLast(({ original }) => original) ?? records.at(-1);
+  const newest = newestOf(records);
   if (!newest) {
     return warning(
       'It is in the config, and in none of these records.',
       'Unless it is new or seldom used, check its id: CJ drops orders for a wrong tracker without a word.',
     );
   }
-  const { lockingMethod, actionType, actionTrackerName } = newest;
-  const shown = {
-    openEnded: lockingMethod ? lockingMethod === 'OPEN_ENDED' : undefined,
-    itemBased: actionType ? actionType.startsWith('item_') : undefined,
-  };
+  const { actionTrackerName } = newest;
+  const shown = trackerShown(records);
   const orderIds = [...new Set(records.map(({ orderId }) => orderId ?? ''))];
   const detail =
     `${actionTrackerName ? quoted(actionTrackerName) : 'It'} ${describe(shown)}has ${plural(orderIds.length, 'order')}, ` +

@@ -1,7 +1,32 @@
 import { type Command, Option } from 'commander';
 import { filterOptions } from '../commission-filters.ts';
-import { onStack } from './command.ts';
-import { onNewerNode } from './lazily.ts';
+import { command, onStack } from './command.ts';
+import { lazily, onNewerNode } from './lazily.ts';
+
+export function addAuditCommands(program: Command): void {
+  program.commandsGroup('To begin, with a token in CJ_TOKEN and no AWS:');
+  command(
+    program,
+    'init <file>',
+    "Write a config for your shop's export, from the file and CJ's records.",
+    'init orders_export.csv --company-id 5550001 --enterprise-id 7770001',
+  )
+    .requiredOption('--company-id <cid>', "the advertiser's company id (CID)")
+    .requiredOption('--enterprise-id <id>', "the advertiser's enterprise id")
+    .option('--commissions-url <url>', 'another Commission Detail API')
+    .action(lazily(() => import('../commands/init.ts')));
+  command(
+    program,
+    'audit <files...>',
+    "Hold an export against CJ's records, and show the commission that can be recovered. Sends nothing.",
+    'audit orders_export.csv',
+  )
+    .option('--feed <name>', "the feed that reads the export (default: the config's only sync feed)")
+    .option('--out <folder>', 'where the page and the files go', 'audit')
+    .option('--json', 'print JSON')
+    .option('--commissions-url <url>', 'another Commission Detail API')
+    .action(lazily(() => import('../commands/audit.ts')));
+}
 
 export function addCjCommands(program: Command): void {
   program.commandsGroup("On CJ, with the token from CJ_TOKEN or else the stack's secret:");

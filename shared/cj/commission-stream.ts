@@ -27,13 +27,17 @@ export interface StreamOptions {
   token: string;
   clock: Clock;
   onPause?(seconds: number, reason: string): void;
+  /** CJ was too slow, and is asked for less at a time. */
+  onNarrow?(reason: string): void;
+  /** Everything before this time has been read. */
+  onReached?(time: number): void;
 }
 
 /** Reads a whole range, each record once. It waits out faults, narrows slow windows and keeps to CJ's call limit. */
 export async function* streamCommissions(
   query: CommissionQuery,
   range: RangeToRead,
-  { readPage, token, clock, onPause }: StreamOptions,
+  { readPage, token, clock, onPause, onNarrow, onReached }: StreamOptions,
 ): AsyncGenerator<CommissionRecord[]> {
   const calls: number[] = [];
   const pause = (milliseconds: number, reason: string): Promise<void> => {
@@ -64,6 +68,7 @@ export async function* streamCommissions(
       const narrower: RangeToRead | undefined = isTooSlow(page) ? narrowed(place) : undefined;
       if (narrower) {
         if (place.cursor) partlyRead.push({ end: windowEnd(place), cursor: place.cursor });
+        onNarrow?.(page.reason);
         place = narrower;
         continue;
       }
@@ -80,5 +85,6 @@ export async function* streamCommissions(
     yield page.records.filter((record) => !isRepeat(record));
     for (const record of page.records) if (timeOf(record) >= windowEnd(place)) onBorder.add(record.commissionId);
     place = page.next;
+    onReached?.(place?.since ?? range.before);
   }
 }

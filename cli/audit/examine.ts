@@ -1,0 +1,189 @@
+import type { Account } from '../../shared/order/account.ts';
+import { Money } from '../../shared/order/money.ts';
+import type { Coverage, Known, RunFacts } from '../../shared/order/observed/known.ts';
+import type { Decision } from '../../shared/order/reconcile/decision.ts';
+import { plan } from '../../shared/order/reconcile/plan.ts';
+import { standingOf } from '../../shared/order/reconcile/standing.ts';
+import type { Refund } from '../../shared/order/refund.ts';
+import type { Cause } from '../../shared/outcomes/problems.ts';
+import { type Charge, type CjHolding, cjHoldingOf } from './cj-holding.ts';
+import type { CjOrder } from './cj-side.ts';
+import type { Audited, Excess, Finding } from './findings.ts';
+import type { ShopRow } from './spool.ts';
+
+/** A first live run, as the rules would meet it. */
+export interface Examination {
+  account: Account;
+  run: RunFacts;
+  coverage: Coverage;
+  now: number;
+  /** With no dates to go by, a feed of refunds shows only what the pipeline would do. */
+  onlyRefunds: boolean;
+}
+
+type Verdict = Partial<Audited> & { finding: Finding };
+
+const NOTHING = new Map<never, never>();
+const AGREES: Verdict = { finding: 'agrees' };
+
+/** An order that both sides have. */
+export function examine(orderId: string, rows: ShopRow[], order: CjOrder, examination: Examination): Audited {
+  const held = cjHoldingOf(order, examination.account);
+  const known = knownOf(order, examination);
+  const verdict =
+    whatThePipelineWouldDo(rows, known, held, examination) ??
+    unreadable(rows) ??
+    paidTwice(held) ??
+    (examination.onlyRefunds ? AGREES : compared(rows, known, held, examination));
+  return audited(orderId, verdict, order, held);
+}
+
+/** An order that only CJ has. Nothing if it is reversed, or if `mayBeOutside` the export's days and paid once. */
+export function examineAtCj(
+  orderId: string,
+  order: CjOrder,
+  held: CjHolding,
+  mayBeOutside: boolean,
+): Audited | undefined {
+  const { value, commission, isGone } = held;
+  const verdict =
+    paidTwice(held) ?? (isGone || mayBeOutside ? undefined : { finding: 'not-in-export' as const, value, commission });
+  return verdict && audited(orderId, verdict, order, held);
+}
+
+/** An order that has a click id and no record at CJ, or a row with no id to look for. */
+export function examineInShop(orderId: string, rows: ShopRow[], examination: Examination): Audited {
+  const { account, run, now } = examination;
+  const refunds = refundsOf(rows);
+  const known = knownOf({ records: [] }, examination);
+  const kept =
+    refunds.length > 0 ? standingOf(refunds, known, run, now)?.kept : Money.of(rows[0]?.goods, account.currency);
+  const isForeign = refunds.some((refund) => isInAnotherCurrency(refund, account));
+  const cents = isForeign ? undefined : kept?.cents;
+  const verdict = unreadable(rows) ?? { finding: 'not-at-cj', kept: cents, value: cents ?? 0, isForeign };
+  return { orderId, placedAt: rows[0]?.placedAt, value: 0, commission: 0, fee: 0, ...verdict };
+}
+
+function audited(orderId: string, verdict: Verdict, { publisher, feeRate }: CjOrder, held: CjHolding): Audited {
+  const { value = 0, commission = 0, holds = held.value } = verdict;
+  return {
+    orderId,
+    publisher,
+    placedAt: held.placedAt,
+    locksAt: held.locksAt,
+    recorded: held.first?.value,
+    charged: held.commission,
+    ...verdict,
+    holds,
+    value,
+    commission,
+    fee: Math.round(commission * feeRate),
+  };
+}
+
+function knownOf({ records }: Pick<CjOrder, 'records'>, { coverage }: Examination): Known {
+  return { entries: NOTHING, refunds: [], records, coverage, runs: NOTHING };
+}
+
+function whatThePipelineWouldDo(
+  rows: ShopRow[],
+  known: Known,
+  held: CjHolding,
+  { run, now }: Examination,
+): Verdict | undefined {
+  const speaking = rows.flatMap(({ speaks, line, refund }) => (speaks && refund ? [{ line, refund }] : []));
+  if (speaking.length === 0) return undefined;
+  const planned = plan({ kind: 'refunds', rows: speaking }, known, run, now);
+  if (planned.is !== 'decided') throw new Error(`The rules ask to ${planned.is}, though all of CJ has been read.`);
+
+  const { decisions } = planned;
+  for (const decision of decisions) {
+    const kind = decision.action === 'send' && decision.submission.kind;
+    if (decision.action !== 'send' || !kind || kind === 'orders') continue;
+    return { finding: 'recoverable', ...takenOff(decision, held), correction: { kind, order: decision.order } };
+  }
+  const endings = decisions.filter((decision) => decision.action === 'end');
+  const late = endings.find(({ cause }) => cause.code === 'too-late');
+  if (late) return { finding: 'too-late', ...takenOff(late, held) };
+  const asks = endings.find(({ outcome }) => outcome !== 'skipped');
+  return asks && unclear(asks.cause);
+}
+
+function takenOff({ stake, value }: Decision, held: CjHolding): Partial<Audited> {
+  const cents = stake?.cents ?? held.value;
+  const holds = value?.before ?? held.value;
+  return {
+    holds,
+    kept: Math.max(0, holds - cents),
+    value: cents,
+    commission: stake?.commission ?? shareOf(cents, held),
+  };
+}
+
+function unreadable(rows: ShopRow[]): Verdict | undefined {
+  const fault = rows.find((row) => row.fault)?.fault;
+  return fault && unclear(fault);
+}
+
+function unclear({ code, message }: Cause): Verdict {
+  return { finding: 'unclear', code, note: message.charAt(0).toUpperCase() + message.slice(1) };
+}
+
+function paidTwice({ surplus }: CjHolding): Verdict | undefined {
+  return surplus && { finding: 'paid-twice', ...surplus };
+}
+
+function compared(rows: ShopRow[], known: Known, held: CjHolding, { account, run, now }: Examination): Verdict {
+  const refunds = refundsOf(rows);
+  const [first] = refunds;
+  if (!first) return { ...AGREES, note: 'The feed leaves its row out, so no amount was compared.' };
+  if (isInAnotherCurrency(first, account)) {
+    return { ...AGREES, isForeign: true, note: `It is in ${first.currency}, so no amount was compared.` };
+  }
+  // A lead has a commission and no sale.
+  if (held.first?.value === 0) return AGREES;
+  const { kept, holds } = standingOf(refunds, known, run, now) ?? {};
+  if (!kept || !holds) return AGREES;
+  const amounts = { holds: holds.cents, kept: kept.cents };
+  if (holds.isNear(kept)) return { ...AGREES, ...amounts };
+
+  const value = Math.abs(holds.cents - kept.cents);
+  const difference = { ...amounts, value, commission: shareOf(value, { ...held, value: holds.cents }) };
+  if (holds.isBelow(kept)) return { finding: 'holds-less', ...difference };
+  const excess = excessOf(holds, kept, first);
+  return { finding: 'holds-more', ...difference, excess, note: excess && `The excess is the ${excess}.` };
+}
+
+/** An export may give its goods as an amount and a discount. That serves to compare, though not to work out a refund. */
+function refundsOf(rows: ShopRow[]): Refund[] {
+  return rows.flatMap(({ refund, goods, speaks }) => {
+    if (!refund) return [];
+    return speaks || refund.chargedGoods !== undefined ? refund : { ...refund, chargedGoods: goods };
+  });
+}
+
+function isInAnotherCurrency({ currency }: Refund, account: Account): boolean {
+  return currency !== undefined && currency !== account.currency;
+}
+
+/** An order that CJ has reversed has no rate left, so its first one counts. */
+function shareOf(cents: number, held: Charge & Pick<CjHolding, 'first'>): number {
+  const whole = held.value > 0 ? held : held.first;
+  return whole?.value ? Math.round((whole.commission * cents) / whole.value) : 0;
+}
+
+function excessOf(
+  holds: Money,
+  kept: Money,
+  { chargedTax, chargedShipping, chargedGoods, chargedTotal }: Refund,
+): Excess | undefined {
+  const money = (amount: string | undefined): Money => Money.of(amount, holds.currency);
+  const [tax, shipping] = [money(chargedTax), money(chargedShipping)];
+  const over = holds.minus(kept);
+  if (over.isNear(shipping)) return 'shipping';
+  // Where the tax is inside the prices, CJ then holds just what the export calls the goods.
+  const hasTaxInside = chargedGoods !== undefined && money(chargedGoods).isNear(holds) && !over.exceeds(tax);
+  if (over.isNear(tax) || hasTaxInside) return 'tax';
+  const isTotal = chargedTotal !== undefined && money(chargedTotal).isNear(holds) && !over.exceeds(tax.plus(shipping));
+  return over.isNear(tax.plus(shipping)) || isTotal ? 'tax and shipping' : undefined;
+}

@@ -1,0 +1,51 @@
+import { existsSync, mkdirSync, realpathSync, rmSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { UsageError } from '../exit.ts';
+
+export const AUDIT_FILES = {
+  page: 'audit.html',
+  orders: 'orders.csv',
+  restatements: 'restatements.csv',
+  cancellations: 'cancellations.csv',
+  extensions: 'extensions.csv',
+} as const;
+
+export type Contents = Record<(typeof AUDIT_FILES)[keyof typeof AUDIT_FILES], string | Iterable<string> | undefined>;
+
+/**
+ * Removes an earlier audit before this one begins, so that its files cannot pass for current if this one fails. The
+ * names are common ones, and only audit.html beside them shows that they are not someone's own.
+ */
+export function clearFolder(folder: string, inputs: string[]): void {
+  const present = pathsIn(folder).filter(existsSync);
+  const read = inputs.map((input) => realpathSync(input));
+  const isAudit = existsSync(join(folder, AUDIT_FILES.page));
+  const precious = present.find((path) => !isAudit || read.includes(realpathSync(path)));
+  if (precious) {
+    throw new UsageError(
+      `The audit would overwrite ${precious}, which is not an audit's. Give another folder with --out.`,
+    );
+  }
+  remove(folder);
+}
+
+/** All of the files, or none. */
+export async function writeFolder(folder: string, contents: Contents): Promise<void> {
+  mkdirSync(folder, { recursive: true });
+  try {
+    for (const [name, text] of Object.entries(contents))
+      if (text !== undefined) await writeFile(join(folder, name), text);
+  } catch (error) {
+    remove(folder);
+    throw error;
+  }
+}
+
+function pathsIn(folder: string): string[] {
+  return Object.values(AUDIT_FILES).map((name) => join(folder, name));
+}
+
+function remove(folder: string): void {
+  for (const path of pathsIn(folder).toReversed()) rmSync(path, { force: true });
+}

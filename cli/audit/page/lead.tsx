@@ -1,0 +1,103 @@
+import type { JSX } from 'preact';
+import { plural } from '../../../shared/text/text.ts';
+import { type Finding, totalOf } from '../findings.ts';
+import { AUDIT_FILES } from '../out-folder.ts';
+import { lastDayBefore, longDay, type Results, whenDue } from '../results.ts';
+
+/** Commission that may be charged wrongly, and that only a person can judge. */
+const TO_QUERY: Finding[] = ['paid-twice', 'holds-more', 'not-in-export'];
+
+export function Lead({ results, subject }: { results: Results; subject: string }): JSX.Element {
+  const { deadlines, audit } = results;
+  const [recoverable, late] = [results.total('recoverable'), results.total('too-late')];
+  const queried = totalOf(TO_QUERY.flatMap((finding) => results.of(finding)));
+  const isInHeadline = deadlines.length === 1 && deadlines[0]?.lastDay;
+  return (
+    <header class={audit.mismatch ? 'warning' : 'success'}>
+      <p class="quiet small">{subject}</p>
+      <h1>{results.headline}</h1>
+      {results.doubt.map((line) => (
+        <p key={line}>{line}</p>
+      ))}
+      {!isInHeadline &&
+        deadlines.map((each) => (
+          <p key={each.lastDay} class="due">
+            <strong>{results.money(each.commission)}</strong> {whenDue(each)}
+          </p>
+        ))}
+      {recoverable.orders > 0 && (
+        <p>
+          CJ still charges for goods that were returned or cancelled, in {plural(recoverable.orders, 'order')}.
+          {recoverable.fee > 0 && ` CJ's own fee on them is another ${results.money(recoverable.fee)}.`}
+        </p>
+      )}
+      {!audit.mismatch && (
+        <dl class="tiles">
+          <div class={late.commission > 0 ? 'loss' : 'calm'}>
+            <dt>Commission lost to locking</dt>
+            <dd>
+              <b>{results.money(late.commission)}</b>
+              {late.orders > 0
+                ? `${plural(late.orders, 'order')} that CJ can no longer correct`
+                : 'No return came too late'}
+            </dd>
+          </div>
+          {!audit.onlyRefunds && (
+            <div class={queried.orders > 0 ? 'ask' : 'calm'}>
+              <dt>Commission to look into</dt>
+              <dd>
+                <b>{results.money(queried.commission)}</b>
+                {queried.orders > 0
+                  ? `${plural(queried.orders, 'order')} recorded twice, too high, or not in the export`
+                  : 'No order is recorded twice, too high, or not in the export'}
+              </dd>
+            </div>
+          )}
+        </dl>
+      )}
+    </header>
+  );
+}
+
+export function Steps({ results }: { results: Results }): JSX.Element | null {
+  const { extensions, account } = results.audit;
+  const corrections = results.of('recoverable');
+  const cancelled = corrections.filter(({ correction }) => correction?.kind === 'cancellations').length;
+  const uploads = [
+    { file: AUDIT_FILES.restatements, kind: 'restatements', verb: 'lowers', count: corrections.length - cancelled },
+    { file: AUDIT_FILES.cancellations, kind: 'cancellations', verb: 'cancels', count: cancelled },
+  ].filter(({ count }) => count > 0);
+  const lacksSubscription = uploads.some(({ kind }) => !Object.values<string>(account.subscriptions).includes(kind));
+  const [soonest] = results.deadlines;
+  if (!soonest && !extensions?.locksAt) return null;
+  return (
+    <section id="steps">
+      <h2>What to do</h2>
+      <ol class="steps">
+        {soonest && (
+          <li>
+            <strong>
+              Upload the corrections to CJ{soonest.lastDay || soonest.isOverdue ? ` ${whenDue(soonest)}` : ''}.
+            </strong>
+            {uploads.map(({ file, verb, count }) => (
+              <>
+                {' '}
+                <a href={file}>{file}</a> {verb} {plural(count, 'order')}.
+              </>
+            ))}
+            {cancelled > 0 && ' A cancellation cannot be undone.'}
+            {lacksSubscription && ' First fill in the subscriptionId that CJ gives you for each sort of file.'}
+          </li>
+        )}
+        {extensions?.locksAt && (
+          <li>
+            <strong>Upload the extensions by {longDay(lastDayBefore(extensions.locksAt))}.</strong>{' '}
+            <a href={AUDIT_FILES.extensions}>{AUDIT_FILES.extensions}</a> gives another month to{' '}
+            {plural(extensions.orderIds.length, 'order')} that would lock within your {extensions.returnDays} days for
+            returns. Their publishers are paid a month later.
+          </li>
+        )}
+      </ol>
+    </section>
+  );
+}

@@ -1,0 +1,68 @@
+import { basename } from 'node:path';
+import type { JSX } from 'preact';
+import { RehearsalBanner, renderDocument } from '../../../lambdas/report/page/document.tsx';
+import type { Rehearsal } from '../../../shared/reports/rehearsal.ts';
+import { listed, plural, printable } from '../../../shared/text/text.ts';
+import { shortTime, toInstant } from '../../../shared/time/time.ts';
+import { longDay, type Results } from '../results.ts';
+import { Details, Findings } from './findings.tsx';
+import { Lead, Steps } from './lead.tsx';
+import { Months } from './months.tsx';
+import { Publishers } from './publishers.tsx';
+import { AUDIT_STYLES } from './styles.ts';
+
+export function auditPage(results: Results, rehearsal: Rehearsal | undefined): string {
+  const { account, span, since, mismatch, onlyRefunds } = results.audit;
+  const days = span ? `orders of ${longDay(span.first)} to ${longDay(span.last)}` : `orders since ${longDay(since)}`;
+  return renderDocument(
+    `${rehearsal ? 'Rehearsal: ' : ''}Audit of CJ's bill`,
+    AUDIT_STYLES,
+    <>
+      <RehearsalBanner rehearsal={rehearsal} />
+      <Lead results={results} subject={`Audit of CJ's bill for company ${account.companyId}, ${days}`} />
+      {!mismatch && (
+        <>
+          <Steps results={results} />
+          <Findings results={results} />
+          <Months results={results} />
+          {!onlyRefunds && <Publishers results={results} />}
+          <Details results={results} />
+        </>
+      )}
+      <Method results={results} />
+    </>,
+  );
+}
+
+function Method({ results }: { results: Results }): JSX.Element {
+  const { files, at, account, orders, span, onlyRefunds, warnings, mismatch } = results.audit;
+  const names = files.map((file) => printable(basename(file)));
+  const foreign = orders.filter(({ isForeign }) => isForeign).length;
+  const unnamed = orders.filter(({ orderId }) => !orderId).length;
+  const notes = [
+    onlyRefunds && 'A file of refunds shows only what can be recovered and what is too late.',
+    !onlyRefunds && !span && 'The export has no order dates, so orders that only one side has were not looked for.',
+    !account.currency && "The config does not name the account's currency. Amounts are in the one that CJ keeps it in.",
+    foreign > 0 && `No amounts were compared for ${plural(foreign, 'order')} in another currency.`,
+    unnamed > 0 &&
+      `With ${plural(unnamed, 'row')} whose order id cannot be read, an order may only seem to be absent from the export.`,
+    ...warnings.map(({ message }) => printable(message)),
+  ].filter((note) => typeof note === 'string');
+  return (
+    <footer>
+      {!mismatch && (
+        <p>
+          Order value is what goods sold for, without tax and shipping. Commission is what you pay the publisher on
+          that, and CJ's fee comes on top. Both are taken as the same share of what CJ charged for the order.
+        </p>
+      )}
+      {notes.map((note) => (
+        <p key={note}>{note}</p>
+      ))}
+      <p>
+        Made by cj-drop from {listed(names, 'and')} and CJ's records as of {shortTime(toInstant(at))} UTC. It only read
+        them, and sent nothing.
+      </p>
+    </footer>
+  );
+}

@@ -1,0 +1,68 @@
+import type { CommissionRecord } from '../../shared/cj/commission-record.ts';
+import { streamCommissions } from '../../shared/cj/commission-stream.ts';
+import { type CommissionQuery, commissionsClient, type RangeToRead } from '../../shared/cj/commissions.ts';
+import { COMMISSIONS_URL } from '../../shared/cj/endpoints.ts';
+import type { CjConnection } from '../../shared/cj/graphql.ts';
+import { plural } from '../../shared/text/text.ts';
+import { systemClock } from '../../shared/time/clock.ts';
+import { SECOND_MS } from '../../shared/time/time.ts';
+import { httpUrl, tokenFromEnvironment } from '../options.ts';
+import { startProgress } from '../progress.ts';
+import { printLines } from '../terminal.ts';
+
+export type ReadCj = (query: CommissionQuery, range: RangeToRead) => AsyncIterable<CommissionRecord[]>;
+
+export const WHERE_TO_GET_A_TOKEN = "Make a personal access token in CJ's developer portal, and put it in CJ_TOKEN.";
+
+/** Nothing without a token. These commands never look in a stack's secret, since they are for before there is one. */
+export function connectionFrom({ commissionsUrl }: { commissionsUrl?: string }): CjConnection | undefined {
+  const url = httpUrl('--commissions-url', commissionsUrl ?? COMMISSIONS_URL);
+  const token = tokenFromEnvironment();
+  return token ? { url, token } : undefined;
+}
+
+/** CJ answers a wrong company id just as it answers a quiet account. */
+export function noRecords(companyId: string, period: string): Error {
+  return new Error(
+    `CJ has no records of company ${companyId} ${period}. A wrong id looks just like this: check that it is the ` +
+      'company id (CID), and not the enterprise id.',
+  );
+}
+
+/** Reads Commission Detail for a person who is waiting, and shows every wait. */
+export function cjReader({ url, token }: CjConnection): ReadCj {
+  return async function* (query, range) {
+    const progress = startProgress("CJ's records");
+    const state = { share: 0, records: 0, heardAt: Date.now() };
+    const say = (line: string): void => {
+      progress.done();
+      printLines([line], process.stderr);
+    };
+    // One call can take over a minute, so the bar cannot wait for pages.
+    const ticker = setInterval(() => {
+      const seconds = Math.floor((Date.now() - state.heardAt) / SECOND_MS);
+      progress.update(state.share, plural(state.records, 'record') + (seconds > 1 ? `, waiting for ${seconds} s` : ''));
+    }, SECOND_MS / 2);
+
+    const pages = streamCommissions(query, range, {
+      readPage: commissionsClient(url),
+      token,
+      clock: systemClock,
+      onPause: (seconds, reason) => say(`Waiting ${seconds} s because of ${reason}…`),
+      onNarrow: (reason) => say(`CJ is slow (${reason}), so it is asked for fewer days at a time…`),
+      onReached(time) {
+        state.share = (time - range.since) / (range.before - range.since);
+      },
+    });
+    try {
+      for await (const records of pages) {
+        state.records += records.length;
+        state.heardAt = Date.now();
+        yield records;
+      }
+    } finally {
+      clearInterval(ticker);
+      progress.done();
+    }
+  };
+}

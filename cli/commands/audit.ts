@@ -1,0 +1,72 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { isCjHost } from '../../shared/cj/endpoints.ts';
+import { type Config, loadConfig } from '../../shared/config/config.ts';
+import { tellsRefunds } from '../../shared/order/order.ts';
+import { feedNamed } from '../../shared/reading/inbox-key.ts';
+import { listed } from '../../shared/text/text.ts';
+import { runAudit } from '../audit/audit.ts';
+import { correctionsCsv, extensionsCsv, ordersCsv } from '../audit/csv-files.ts';
+import { AUDIT_FILES, clearFolder, writeFolder } from '../audit/out-folder.ts';
+import { auditPage } from '../audit/page/page.tsx';
+import { auditJson, printAudit } from '../audit/print.ts';
+import { cjReader, connectionFrom, WHERE_TO_GET_A_TOKEN } from '../audit/read-cj.ts';
+import { Results } from '../audit/results.ts';
+import { EXIT, UsageError } from '../exit.ts';
+import { fileSource, requireKnownNames } from '../local-file.ts';
+import { printJson } from '../terminal.ts';
+
+interface AuditOptions {
+  config?: string;
+  feed?: string;
+  out: string;
+  json?: boolean;
+  commissionsUrl?: string;
+}
+
+export default async function audit(files: string[], options: AuditOptions): Promise<number> {
+  const config = loadConfig(options.config);
+  const feed = chooseFeed(config, options.feed);
+  const connection = connectionFrom(options);
+  if (!connection) throw new UsageError(`An audit reads CJ's records, and needs a token. ${WHERE_TO_GET_A_TOKEN}`);
+  for (const file of files) fileSource(file);
+  clearFolder(options.out, files);
+
+  const scratch = mkdtempSync(join(tmpdir(), 'cj-drop-'));
+  process.once('exit', () => rmSync(scratch, { recursive: true, force: true })).once('SIGINT', () => process.exit(130));
+  const found = await runAudit({ files, feed, config }, cjReader(connection), scratch, Date.now()).catch((error) => {
+    if (error instanceof Error) error.message += ' No audit was written.';
+    throw error;
+  });
+
+  const results = new Results(found);
+  const rehearsal = isCjHost(connection.url) ? undefined : 'simulator';
+  await writeFolder(options.out, {
+    [AUDIT_FILES.page]: auditPage(results, rehearsal),
+    [AUDIT_FILES.orders]: ordersCsv(found),
+    [AUDIT_FILES.restatements]: correctionsCsv(found, 'restatements'),
+    [AUDIT_FILES.cancellations]: correctionsCsv(found, 'cancellations'),
+    [AUDIT_FILES.extensions]: extensionsCsv(found),
+  });
+  if (options.json) printJson(auditJson(results, rehearsal));
+  else printAudit(results, options.out, rehearsal);
+  return EXIT.success;
+}
+
+function chooseFeed(config: Config, name: string | undefined): string {
+  requireKnownNames(config, { feed: name });
+  const fitting =
+    name === undefined ? config.feeds.filter(({ kind }) => kind === 'sync') : [feedNamed(config.feeds, name)];
+  const [feed] = fitting;
+  if (feed && fitting.length === 1) {
+    if (tellsRefunds(feed.kind)) return feed.name;
+    throw new UsageError(`The feed ${feed.name} reads ${feed.kind}. An audit needs a sync feed, or one of refunds.`);
+  }
+  const names = config.feeds.filter(({ kind }) => tellsRefunds(kind)).map((each) => each.name);
+  throw new UsageError(
+    names.length > 0
+      ? `Say which feed reads the export, with --feed: ${listed(names, 'or')}.`
+      : 'An audit needs a config with a sync feed. "cj-drop init FILE" writes one from your export.',
+  );
+}

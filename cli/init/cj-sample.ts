@@ -1,0 +1,65 @@
+import type { CommissionRecord } from '../../shared/cj/commission-record.ts';
+import { WIDEST_WINDOW_MS } from '../../shared/cj/commissions.ts';
+import { mirrorQuery } from '../../shared/cj/mirror-query.ts';
+import { noRecords, type ReadCj } from '../audit/read-cj.ts';
+import { withAnyExport } from '../export-sample.ts';
+import { findIdColumn, type IdColumn } from './id-column.ts';
+
+/** In months before now. The older ones are read only for an export that has none of the recent orders. */
+const RECENT_THEN_OLDER = [
+  [0, 1, 2],
+  [3, 4, 5, 6, 7, 8, 9, 10, 11, 12],
+];
+/** A sample is enough, and someone is waiting. */
+const RECORDS_OF_A_MONTH = 20_000;
+
+/** How much the account sells in a month. */
+export interface Size {
+  orders: number;
+  value: number;
+}
+
+export interface CjSample {
+  /** Of orders, the oldest first. */
+  records: CommissionRecord[];
+  /** In its busiest month. */
+  size: Size;
+  idColumn: IdColumn | undefined;
+}
+
+/** Reads CJ's recent records, and looks for their ids in the export. */
+export async function sampleCj(readCj: ReadCj, companyId: string, file: string, now: number): Promise<CjSample> {
+  const sample: CjSample = { records: [], size: { orders: 0, value: 0 }, idColumn: undefined };
+  for (const months of RECENT_THEN_OLDER) {
+    const orders = new Map<string, CommissionRecord>();
+    for (const ago of months) {
+      const { records, size } = await readMonth(readCj, companyId, now - ago * WIDEST_WINDOW_MS);
+      sample.records = records.concat(sample.records);
+      if (size.orders > sample.size.orders) sample.size = size;
+      for (const record of records) if (record.original && record.orderId) orders.set(record.orderId, record);
+    }
+    if (orders.size > 0) sample.idColumn = await withAnyExport(file, undefined, (table) => findIdColumn(table, orders));
+    if (sample.idColumn) break;
+  }
+  if (sample.records.length === 0) throw noRecords(companyId, 'in the last year');
+  return sample;
+}
+
+async function readMonth(readCj: ReadCj, companyId: string, before: number): Promise<Omit<CjSample, 'idColumn'>> {
+  const since = before - WIDEST_WINDOW_MS;
+  const query = mirrorQuery(companyId);
+  let records: CommissionRecord[] = [];
+  let share = 1;
+  for await (const page of readCj(query, { since, before })) {
+    // Bonuses and fees are records too, but of no order.
+    records = records.concat(page.filter(({ orderId, actionTrackerId }) => orderId && actionTrackerId));
+    if (records.length < RECORDS_OF_A_MONTH) continue;
+    const reached = records.reduce((latest, { postingDate }) => Math.max(latest, Date.parse(postingDate)), since);
+    share = Math.max((reached - since) / WIDEST_WINDOW_MS, 1 / 31);
+    break;
+  }
+  const sales = records.flatMap(({ original, saleAmountAdvCurrency }) =>
+    original ? Number(saleAmountAdvCurrency ?? 0) : [],
+  );
+  return { records, size: { orders: sales.length / share, value: sales.reduce((sum, sale) => sum + sale, 0) / share } };
+}

@@ -1,0 +1,98 @@
+import type { CommissionRecord } from '../../shared/cj/commission-record.ts';
+import type { Table } from '../../shared/csv/table.ts';
+import { plural } from '../../shared/text/text.ts';
+import { startProgress } from '../progress.ts';
+
+const LONGEST_PREFIX = 40;
+/** With this many of CJ's orders found at their very amounts, the rest of the file can add nothing. */
+const ENOUGH = 500;
+/** Two series of numbers meet by chance. A column must hold this share of the ids that it could. */
+const LEAST_SHARE = 0.1;
+
+/** One of CJ's orders, and the first row that has its id. */
+export interface Pair {
+  record: CommissionRecord;
+  cells: string[];
+}
+
+export interface IdColumn {
+  index: number;
+  /** What stands before CJ's id in each cell. It may be empty. */
+  prefix: string;
+  pairs: Map<string, Pair>;
+  /** How many of those rows also have CJ's amount in some cell. */
+  confirmed: number;
+}
+
+/**
+ * Tries every column against CJ's order ids. A shop's two numberings often overlap, as an order's id and its number do,
+ * so the amounts decide between them.
+ */
+export async function findIdColumn(table: Table, orders: Map<string, CommissionRecord>): Promise<IdColumn | undefined> {
+  const lengths = [...new Set([...orders.keys()].map(({ length }) => length))];
+  const candidates = new Map<string, IdColumn>();
+  const seen = { rows: 0, mostConfirmed: 0 };
+
+  function tryCell(cells: string[], index: number, length: number): void {
+    const cell = cells[index] ?? '';
+    const start = cell.length - length;
+    // 21001 is not order 1001 with a 2 before it, and 12.50 is not order 50.
+    if (start < 0 || start > LONGEST_PREFIX || (start > 0 && isDigit(cell, start) && endsInNumber(cell, start))) return;
+    const orderId = cell.slice(start);
+    const record = orders.get(orderId);
+    if (!record) return;
+    const prefix = cell.slice(0, start);
+    const candidate = candidates.get(`${index} ${prefix}`) ?? { index, prefix, pairs: new Map(), confirmed: 0 };
+    candidates.set(`${index} ${prefix}`, candidate);
+    if (candidate.pairs.has(orderId)) return;
+    candidate.pairs.set(orderId, { record, cells });
+    if (hasAmount(cells, index, record)) candidate.confirmed += 1;
+    seen.mostConfirmed = Math.max(seen.mostConfirmed, candidate.confirmed);
+  }
+
+  const progress = startProgress("Looking for CJ's order ids");
+  for await (const records of table.records(() => true)) {
+    for (const { cells } of records) {
+      for (let index = 0; index < cells.length; index += 1) {
+        if (cells[index]) for (const length of lengths) tryCell(cells, index, length);
+      }
+    }
+    seen.rows += records.length;
+    progress.update(table.bytes.progress(), plural(seen.rows, 'row'));
+    if (seen.mostConfirmed >= ENOUGH) break;
+  }
+  progress.done();
+
+  const isLikely = ({ pairs, confirmed }: IdColumn): boolean =>
+    confirmed > pairs.size / 2 || pairs.size > LEAST_SHARE * Math.min(orders.size, seen.rows);
+  const score = ({ pairs, confirmed }: IdColumn): number => pairs.size + 3 * confirmed;
+  return [...candidates.values()]
+    .filter(isLikely)
+    .sort((a, b) => score(b) - score(a) || a.prefix.length - b.prefix.length || a.index - b.index)[0];
+}
+
+function isDigit(text: string, at: number): boolean {
+  const code = text.charCodeAt(at);
+  return code >= 48 && code <= 57;
+}
+
+function endsInNumber(text: string, end: number): boolean {
+  return isDigit(text, end - 1) || ('.,:'.includes(text.charAt(end - 1)) && isDigit(text, end - 2));
+}
+
+function hasAmount(cells: string[], idAt: number, record: CommissionRecord): boolean {
+  const sale = Number(record.saleAmountAdvCurrency);
+  const readings = [sale, sale - Number(record.orderDiscountAdvCurrency ?? 0)];
+  return sale > 0 && cells.some((cell, at) => at !== idAt && readings.some((each) => isAmount(cell, each)));
+}
+
+export function isAmount(cell: string | undefined, amount: number): boolean {
+  return Math.abs(roughAmount(cell) - amount) < 0.015;
+}
+
+/** Good enough to recognise an amount by, before the file's way of writing numbers is known. NaN if it is none. */
+export function roughAmount(cell = ''): number {
+  const [, whole, fraction = ''] =
+    /^\D{0,4}(\d[\d\s.,']*?)(?:[.,](\d{1,2}|\d{4}))?\D{0,4}$/.exec(cell.slice(0, 30)) ?? [];
+  return whole ? Number(`${whole.replace(/\D/g, '')}.${fraction}`) : Number.NaN;
+}

@@ -1,0 +1,74 @@
+import { draftFeed } from '../../shared/reading/feeds/draft.ts';
+import { feedFaults } from '../../shared/reading/feeds/feed-faults.ts';
+import type { FeedConfig } from '../../shared/reading/feeds/feed-schema.ts';
+import { PRESETS } from '../../shared/reading/feeds/presets.ts';
+import { listed, plural, quoted } from '../../shared/text/text.ts';
+import { type Evidence, placeOf } from './evidence.ts';
+import type { Notes } from './notes.ts';
+
+/** The feed for an export: its preset or a draft, with the order id that CJ knows. */
+export function settleFeed(evidence: Evidence, enterpriseId: string, notes: Notes): FeedConfig {
+  const { headers, rows, cj } = evidence;
+  const account = { enterpriseId, subscriptions: {}, actionTrackers: {} };
+  const { feed: draft, decisions } = draftFeed(headers, 'sync', [account], rows);
+  if (draft.preset)
+    notes.found.push(`The file has the header of a ${draft.preset} export, so the feed uses that preset.`);
+
+  const feed = cj?.idColumn ? withFoundId(draft, evidence, notes) : withAssumedId(draft, evidence, notes);
+  const guesses = Object.entries(feed.columns ?? {}).filter(([, name]) => name && name !== 'orderId');
+  if (guesses.length > 0) {
+    notes.assumed.push(
+      `${listed(
+        guesses.map(([header, name]) => `${quoted(header)} is ${name}`),
+        'and',
+      )}.`,
+    );
+  }
+  notes.toDecide.push(...decisions);
+
+  const faults = feedFaults(feed);
+  if (faults.length === 0) return feed;
+  throw new Error(
+    `No working feed can be made from this file's columns. ${faults.join('. ')}. Export it with each order's id, ` +
+      'date, subtotal, total and refunded amount, or finish the draft that "cj-drop feed --kind sync FILE" prints.',
+  );
+}
+
+function withFoundId(draft: FeedConfig, { headers, cj }: Evidence, notes: Notes): FeedConfig {
+  const { index = 0, prefix = '', pairs } = cj?.idColumn ?? {};
+  const header = headers[index] ?? '';
+  notes.found.push(
+    `CJ knows your orders by ${quoted(header)}${prefix ? `, without its ${quoted(prefix)}` : ''}: ` +
+      `${plural(pairs?.size ?? 0, 'order')} matched.`,
+  );
+  return withOrderId(draft, header, prefix);
+}
+
+/** A wrong guess costs nothing here: this feed creates no order, and an audit says when its ids match none. */
+function withAssumedId(draft: FeedConfig, { headers, rows, cj }: Evidence, notes: Notes): FeedConfig {
+  const header =
+    headers[placeOf('orderId', draft, headers)] ?? (draft.preset && PRESETS[draft.preset].kinds.sync?.groupBy);
+  const ids = rows.flatMap((cells) => cells[headers.indexOf(header ?? '')] || []);
+  const cjId = cj?.records.at(-1)?.orderId;
+  if (cjId) {
+    notes.toDecide.push(
+      `No column of the file holds CJ's order ids. CJ's look like ${quoted(cjId)}` +
+        `${header && ids[0] ? `, and those in ${quoted(header)} like ${quoted(ids[0])}` : ''}. Check that the export ` +
+        "is of this account's store, and map the right column to orderId.",
+    );
+  }
+  if (!header) return draft;
+  const prefix = ids.length > 0 && ids.every((id) => id.startsWith('#')) ? '#' : '';
+  notes.assumed.push(`CJ knows your orders by ${quoted(header)}${prefix ? `, without its ${quoted(prefix)}` : ''}.`);
+  return withOrderId(draft, header, prefix);
+}
+
+function withOrderId(draft: FeedConfig, header: string, prefix: string): FeedConfig {
+  const others = Object.entries(draft.columns ?? {}).filter(([each, name]) => name !== 'orderId' && each !== header);
+  const prefixes = Object.entries({ ...draft.stripPrefix, orderId: prefix.trimEnd() }).filter(([, each]) => each);
+  return {
+    ...draft,
+    columns: Object.fromEntries([[header, 'orderId'], ...others]),
+    stripPrefix: prefixes.length > 0 ? Object.fromEntries(prefixes) : undefined,
+  };
+}
