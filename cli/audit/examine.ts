@@ -104,7 +104,8 @@ function whatThePipelineWouldDo(
   }
   const endings = decisions.filter((decision) => decision.action === 'end');
   const late = endings.find(({ cause }) => cause.code === 'too-late');
-  if (late) return { finding: 'too-late', ...takenOff(late, held) };
+  // Without a stake, the row would have needed a person, and nobody can say what was lost.
+  if (late) return { finding: 'too-late', ...(late.stake ? takenOff(late, held) : { note: sentence(late.cause) }) };
   const asks = endings.find(({ outcome }) => outcome !== 'skipped');
   return asks && unclear(asks.cause);
 }
@@ -125,8 +126,12 @@ function unreadable(rows: ShopRow[]): Verdict | undefined {
   return fault && unclear(fault);
 }
 
-function unclear({ code, message }: Cause): Verdict {
-  return { finding: 'unclear', code, note: message.charAt(0).toUpperCase() + message.slice(1) };
+function unclear(cause: Cause): Verdict {
+  return { finding: 'unclear', code: cause.code, note: sentence(cause) };
+}
+
+function sentence({ message }: Cause): string {
+  return message.charAt(0).toUpperCase() + message.slice(1);
 }
 
 function paidTwice({ surplus }: CjHolding): Verdict | undefined {

@@ -1,10 +1,10 @@
 import { resolveFeed } from '../../shared/reading/feeds/feed.ts';
 import type { FeedConfig } from '../../shared/reading/feeds/feed-schema.ts';
-import type { ExportSample } from '../export-sample.ts';
+import type { Sample } from '../export-sample.ts';
 import type { CjSample } from './cj-sample.ts';
 
 /** All that `init` has to go by. */
-export interface Evidence extends ExportSample {
+export interface Evidence extends Sample {
   /** Nothing without a token. */
   cj: CjSample | undefined;
 }
