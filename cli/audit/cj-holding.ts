@@ -3,8 +3,8 @@ import { Money } from '../../shared/order/money.ts';
 import { OrderHistory } from '../../shared/order/observed/history.ts';
 import { Holding } from '../../shared/order/observed/holding.ts';
 import type { CjRecord } from '../../shared/order/observed/record.ts';
+import { grouped } from '../../shared/text/grouped.ts';
 import type { CjOrder } from './cj-side.ts';
-import { grouped } from './findings.ts';
 
 /** An order value, and the commission on it. In cents. */
 export interface Charge {

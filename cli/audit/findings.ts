@@ -62,15 +62,3 @@ export function totalOf(orders: Audited[]): Total {
   }
   return total;
 }
-
-/** Node 20 has no `Map.groupBy`, and an audit needs no newer one. */
-export function grouped<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
-}

@@ -1,10 +1,11 @@
 import { formatCents } from '../../shared/order/cents.ts';
 import { showMoney } from '../../shared/reports/money-text.ts';
+import { grouped } from '../../shared/text/grouped.ts';
 import { plural, quoted } from '../../shared/text/text.ts';
 import { DAY_MS } from '../../shared/time/time.ts';
 import type { Audit } from './audit.ts';
 import type { Publisher } from './cj-side.ts';
-import { type Audited, type Finding, grouped, type Total, totalOf } from './findings.ts';
+import { type Audited, type Finding, type Total, totalOf } from './findings.ts';
 
 /** Recoverable orders that CJ takes corrections of until the same day. */
 export interface Deadline extends Total {

@@ -1,7 +1,8 @@
 import type { JSX } from 'preact';
 import { Figure } from '../../../lambdas/report/page/document.tsx';
+import { grouped } from '../../../shared/text/grouped.ts';
 import { formatCount, plural, printable, shorten } from '../../../shared/text/text.ts';
-import { type Audited, type Finding, grouped, totalOf } from '../findings.ts';
+import { type Audited, type Finding, totalOf } from '../findings.ts';
 import { AUDIT_FILES } from '../out-folder.ts';
 import type { Results } from '../results.ts';
 import { Amount, Table } from './table.tsx';
@@ -90,8 +91,12 @@ function Detail({ finding, results }: { finding: Finding; results: Results }): J
 }
 
 function Orders({ orders, results }: { orders: Audited[]; results: Results }): JSX.Element {
+  const commissionIs = orders[0] && WORDS[orders[0].finding].commission;
   return (
-    <Table results={results} columns={['Order', '~Publisher', 'Order value at CJ', 'Goods kept', 'Commission']}>
+    <Table
+      results={results}
+      columns={['Order', '~Publisher', 'Order value at CJ', 'Goods kept', commissionIs ?? 'Commission']}
+    >
       {orders.map(({ orderId, publisher, holds, kept, commission }) => (
         <tr key={orderId}>
           <th scope="row">{printable(shorten(orderId, 96))}</th>

@@ -23,7 +23,7 @@ export const WORDS: Record<Finding, Wording> = {
   },
   'too-late': {
     title: 'Returned, and locked',
-    means: 'The same, but CJ has locked these orders and takes no more corrections of them.',
+    means: 'Goods were returned or cancelled, but CJ has locked these orders and takes no more corrections.',
     advice:
       'No file can mend these. To lose less, correct orders every day, and extend those that lock while they can ' +
       'still be returned.',
@@ -50,7 +50,7 @@ export const WORDS: Record<Finding, Wording> = {
     means: 'CJ has a higher amount than the goods came to, and no refund explains it.',
     advice: 'Check what your tag reports as the amount. It should be the goods, without tax and shipping.',
     value: 'Order value too high by',
-    commission: 'Commission on that',
+    commission: 'Commission on the excess',
     tone: 'ask',
   },
   'holds-less': {
@@ -58,7 +58,7 @@ export const WORDS: Record<Finding, Wording> = {
     means: 'The customer kept more than CJ has, so the publisher may be paid too little.',
     advice: 'This is usual where goods were added after the sale. If not, raise the order at CJ.',
     value: 'Order value too low by',
-    commission: 'Commission on that',
+    commission: 'Commission not paid',
     tone: 'ask',
   },
   'not-in-export': {

@@ -1,0 +1,146 @@
+import assert from 'node:assert/strict';
+import { spawnSync } from 'node:child_process';
+import { createWriteStream, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { USUAL_BEHAVIOUR } from '../../infra/local/cj/behaviour.ts';
+import { Books } from '../../infra/local/cj/books.ts';
+import { commissionPages } from '../../infra/local/cj/commission-pages.ts';
+import { type Served, serve } from '../../infra/local/loopback.ts';
+import { packagePath } from '../../infra/package-path.ts';
+import { VERTICAL_ATTRIBUTES } from '../../shared/cj/mirror-query.ts';
+import { MAX_ROWS } from '../../shared/reading/size-guard.ts';
+import { formatCount } from '../../shared/text/text.ts';
+import { DAY_MS, HOUR_MS, toInstant } from '../../shared/time/time.ts';
+import { ACCOUNT } from '../rigs/files.ts';
+import { SHOPIFY_FEED, shopifyExport, shopifyLines, shopifyOrder } from '../rigs/shopify.ts';
+import { type Line, measure, show, typical } from './measure.ts';
+
+const ROUNDS = 3;
+const DAYS = 75;
+/** In each cycle, orders have two rows on average. CJ has a fifth of them, and a tenth of those have a return. */
+const CYCLE = { orders: 50, rows: 100, atCj: 10, returned: 1 };
+const [NUMBER, TIME] = [987_654_321, 'PLACED-AT'];
+const CONFIG = {
+  maxTakenOff: 1000,
+  accounts: [{ ...ACCOUNT, currency: 'USD', saleAmounts: 'after-discounts' }],
+  feeds: [{ ...SHOPIFY_FEED, kind: 'sync', values: undefined }],
+};
+
+const SALES = Array.from({ length: CYCLE.orders }, (_, at) => {
+  const items = Array.from({ length: [1, 2, 3, 2, 2][(at + Math.floor(at / 10)) % 5] }, (_, line) => [
+    `SKU-${at}-${line}`,
+    `${5 + at + line}.50`,
+    1 + (at % 2),
+  ]);
+  const [isAtCj, discount] = [at % 5 === 0, at % 3 === 0 ? '2.00' : '0.00'];
+  const cells = { 'Created at': TIME, 'Discount Amount': discount, 'Refunded Amount': at % 50 === 5 ? '4.00' : '0.00' };
+  const click = isAtCj ? `e6c111f08a310a1cb82b8f72${NUMBER}` : '';
+  const text = shopifyLines(shopifyOrder(NUMBER, { items, click, ...cells }));
+  return { isAtCj, discount, items: items.map(([sku, unitPrice, quantity]) => ({ sku, unitPrice, quantity })), text };
+});
+
+function* ordersOf(rows: number, now: number) {
+  const count = (rows / CYCLE.rows) * CYCLE.orders;
+  for (let at = 0; at < count; at += 1) {
+    const placedAt = 1000 * Math.floor((now - 2 * HOUR_MS - DAYS * DAY_MS * (1 - at / count)) / 1000);
+    yield { number: String(1001 + at), placedAt, sale: SALES[at % CYCLE.orders] };
+  }
+}
+
+function writeExport(path: string, rows: number, now: number): Promise<void> {
+  function* text() {
+    let piece = `${shopifyExport().trimEnd()}\n`;
+    for (const { number, placedAt, sale } of ordersOf(rows, now)) {
+      const time = `${toInstant(placedAt).slice(0, -1).replace('T', ' ')} +0000`;
+      piece += sale.text.replaceAll(String(NUMBER), number).replaceAll(TIME, time);
+      if (piece.length < 2 ** 18) continue;
+      yield piece;
+      piece = '';
+    }
+    yield piece;
+  }
+  return pipeline(text(), createWriteStream(path));
+}
+
+/** Answers with the fields that are asked for, as CJ would write them, and makes each record's text only once. */
+function serveFromMemory(rows: number, now: number): Promise<Served> {
+  const behaviour = { ...USUAL_BEHAVIOUR, accounts: [{ ...CONFIG.accounts[0], actionTrackers: {} }] };
+  const books = new Books(behaviour);
+  for (const { number, placedAt, sale } of ordersOf(rows, now)) {
+    const { isAtCj, discount, items } = sale;
+    const order = { enterpriseId: ACCOUNT.enterpriseId, actionTrackerId: 420001, orderId: number, discount, items };
+    const posting = { postingDate: toInstant(placedAt + HOUR_MS), actionStatus: 'new' };
+    if (isAtCj) books.track({ ...order, eventTime: toInstant(placedAt) }, posting);
+  }
+  const findPage = commissionPages(books, behaviour);
+  const verticalAttributes = Object.fromEntries([...VERTICAL_ATTRIBUTES.keys()].map((name) => [name, null]));
+  const written = new Map();
+
+  return serve((_, body, response) => {
+    const { query, variables } = JSON.parse(body);
+    const { records, ...page } = findPage(variables);
+    const fields = [...new Set(query.match(/\w+/g))];
+    const texts = written.get(query.match(/records \{[^]*/)[0]) ?? new Map();
+    written.set(query.match(/records \{[^]*/)[0], texts);
+    for (const record of records) {
+      if (!texts.has(record)) texts.set(record, JSON.stringify({ ...record, verticalAttributes }, fields));
+    }
+    const list = records.map((record) => texts.get(record)).join();
+    response.end(`{"data":{"advertiserCommissions":${JSON.stringify(page).slice(0, -1)},"records":[${list}]}}}`);
+  });
+}
+
+/** `audit` beside papaparse alone. They take turns, so that a slow minute on the machine slows both alike. */
+export async function benchAudit(folder: string, node: string, rows = 1_000_000): Promise<Line[]> {
+  const [file, config] = ['shop.csv', 'shop.json'].map((name) => join(folder, name));
+  const now = Date.now();
+  const cycles = rows / CYCLE.rows;
+  await writeExport(file, rows, now);
+  writeFileSync(config, JSON.stringify(CONFIG));
+  const cj = await serveFromMemory(rows, now);
+  const options = ['--config', config, '--out', join(folder, 'audit'), '--commissions-url', cj.url, '--json'];
+  const args = [packagePath('dist/cli/main.js'), 'audit', file, ...options];
+  const env = { CJ_TOKEN: USUAL_BEHAVIOUR.token };
+
+  const runs = { floor: [], ours: [] };
+  try {
+    // The first round only makes the server write its records.
+    for (let round = 0; round <= ROUNDS; round += 1) {
+      const ours = await measure(args, { node, env });
+      const { recoverable, agrees } = JSON.parse(ours.stdout).findings;
+      assert.equal(recoverable.orders, cycles * CYCLE.returned);
+      assert.equal(agrees.orders, cycles * (CYCLE.atCj - CYCLE.returned));
+      if (round === 0) continue;
+      runs.ours.push(ours);
+      runs.floor.push(await measure([packagePath('test/bench/baselines.mjs'), 'papaparse', file], { node }));
+    }
+  } finally {
+    await cj.close();
+  }
+  const [floor, ours] = Object.values(runs).map(typical);
+  const lines = [
+    { work: `papaparse alone, a shop's export of ${formatCount(rows)} rows`, result: show(floor) },
+    {
+      work: `\`audit\` of that export against ${formatCount(cycles * CYCLE.atCj)} of CJ's orders`,
+      result: `${show(ours)}; ${(ours.seconds / floor.seconds).toFixed(1)} times the time`,
+      target: '4 times the time, 512 MiB',
+      met: ours.seconds <= 4 * floor.seconds && ours.mebibytes <= 512,
+    },
+  ];
+  if (10 * rows <= MAX_ROWS) return lines;
+
+  // The export is read first, so it is refused before CJ is asked.
+  await writeExport(file, 10 * rows, now);
+  const started = performance.now();
+  const { status, stderr } = spawnSync(node, args, { env, encoding: 'utf8' });
+  const seconds = (performance.now() - started) / 1000;
+  rmSync(file);
+  const isRefused = status === 1 && stderr.includes(`more than ${formatCount(MAX_ROWS)} rows`);
+  return lines.concat({
+    work: `\`audit\` of ${formatCount(10 * rows)} rows`,
+    result: isRefused ? `Refused after ${seconds.toFixed(1)} s` : `Exit status ${status}`,
+    target: `Refused, since a file has at most ${formatCount(MAX_ROWS)} rows`,
+    met: isRefused,
+  });
+}
