@@ -1,0 +1,32 @@
+import { dismissProblems } from '../../lambdas/report/dismiss.ts';
+import { parseCsv } from './files.ts';
+import { liveAccount } from './lives.ts';
+
+const FEEDS = [
+  { name: 'returns', kind: 'refunds' },
+  { name: 'shop', kind: 'orders' },
+];
+
+/** A refunded total of an order of 50.00. */
+export const total = (orderId, refundedTotal, cells = {}) => ({
+  orderId,
+  refundedTotal,
+  chargedTotal: '50.00',
+  ...cells,
+});
+
+/** An account in memory, with short ways to see what is open and who was bothered. */
+export function accountWithProblems(config = {}) {
+  const account = liveAccount({ feeds: FEEDS, partners: [{ name: 'acme' }, { name: 'acme-2' }], ...config });
+  const rows = (folder = '') => parseCsv(account.file(`${folder}open.csv`));
+  return {
+    ...account,
+    rows,
+    open: (folder) => rows(folder).map(({ orderId, code }) => `${orderId} ${code}`.trim()),
+    news: () => account.emails().filter(({ event }) => event !== 'digest'),
+    digests: () => account.emails().filter(({ event }) => event === 'digest'),
+    dismiss: (name, partner) => dismissProblems(account.deps.reports, name, partner, account),
+    /** Drops a file, lets it settle, and gives how many problems it opened. */
+    opened: async (...drop) => (await account.drop(...drop)).summary.newProblems,
+  };
+}
