@@ -2,9 +2,10 @@ import { dismissProblems } from '../../lambdas/report/dismiss.ts';
 import { parseCsv } from './files.ts';
 import { liveAccount } from './lives.ts';
 
+const asTheyAre = (...names) => Object.fromEntries(names.map((name) => [name, name]));
 const FEEDS = [
-  { name: 'returns', kind: 'refunds' },
-  { name: 'shop', kind: 'orders' },
+  { name: 'returns', kind: 'refunds', columns: asTheyAre('orderId', 'refundedTotal', 'chargedTotal') },
+  { name: 'shop', kind: 'orders', columns: asTheyAre('actionTrackerId', 'orderId', 'eventTime', 'cjEvent', 'amount') },
 ];
 
 /** A refunded total of an order of 50.00. */

@@ -35,9 +35,11 @@ function historiesOf({ tracker }: Tracked, records: CjRecord[]): OrderHistory[] 
   return [...Map.groupBy(own, (record) => record.tracker).values()].map((each) => new OrderHistory(each));
 }
 
-function settles(history: OrderHistory, { asked, accountCurrency, stage, source, code }: Tracked): boolean {
-  if (history.isCancelled || history.isLocked) return true;
+function settles(history: OrderHistory, { asked, accountCurrency, stage, source, code, firstSeen }: Tracked): boolean {
   const { latest, copies } = history;
+  if (history.isLocked) return true;
+  // Where a refund had cancelled the order and then failed, the cancellation is the problem: the publisher is owed.
+  if (latest && history.isCancelled) return code !== 'refund-reversed' || postedSince(latest.record, firstSeen);
   const holding = latest?.holding;
   if (!asked || !holding || copies.length > 0 || !postedSince(latest.record, asked.since)) return false;
   if (source.kind === 'cancellations') return false;

@@ -83,6 +83,20 @@ describe('a problem opens', () => {
     expect([shop.news().length, shop.alarms().map(({ name }) => name)]).toEqual([1, ['Rows.missing']]);
   });
 
+  it.each(['20.00', '50.00'])(
+    'once for a refund of %s that has failed, even if it cancelled the order',
+    async (refunded) => {
+      const shop = accountWithProblems();
+      shop.tagged('A');
+      await shop.drop('returns/0.csv', [total('A', refunded)]);
+      for (const day of [1, 2, 3, 4]) {
+        await shop.wait(DAY);
+        await shop.drop(`returns/${day}.csv`, [total('A', '0.00'), total(`NEW${day}`, '0.00')]);
+      }
+      expect([shop.open(), shop.news().length]).toEqual([['A refund-reversed'], 1]);
+    },
+  );
+
   it('not for a refund that came after the lock, nor for anything in a dry run', async () => {
     const shop = accountWithProblems();
     for (const id of ['A', 'B']) shop.tagged(id);

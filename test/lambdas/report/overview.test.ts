@@ -46,7 +46,7 @@ it('says that a test or a simulator is a rehearsal, and keeps tests apart from l
 
 describe('in the report bucket', () => {
   /** Runs `happen` before the next write of a key. */
-  function before(shop, key, happen) {
+  function beforeWriting(shop, key, happen) {
     const { reports } = shop.deps;
     const method = key === REGISTER_KEY ? 'replace' : 'put';
     const write = reports[method];
@@ -64,7 +64,7 @@ describe('in the report bucket', () => {
     async (key) => {
       const shop = accountWithProblems();
       await shop.drop('first.csv', bad('FIRST'));
-      before(shop, key, () => shop.dismiss('FIRST-bad'));
+      beforeWriting(shop, key, () => shop.dismiss('FIRST-bad'));
       await shop.put('second.csv', bad('SECOND'));
       expect([shop.open(), shop.overview().includes('FIRST-bad')]).toEqual([['SECOND-bad invalid-number'], false]);
     },
@@ -72,7 +72,7 @@ describe('in the report bucket', () => {
 
   it('a page that cannot be written costs no report and repeats no email, and a later report makes up for it', async () => {
     const shop = accountWithProblems();
-    before(shop, 'index.html', () => Promise.reject(new Error('S3 is down')));
+    beforeWriting(shop, 'index.html', () => Promise.reject(new Error('S3 is down')));
     await shop.put('a.csv', bad('A'));
     expect(shop.overview()).toBeUndefined();
     await shop.settle();
