@@ -6,7 +6,8 @@ import { useDeployment } from '../rigs/deployment.ts';
 import { ACCOUNT, cancellation, order, restatement } from '../rigs/files.ts';
 
 const CONFIG = { mode: 'live', accounts: [ACCOUNT], maxCancellations: 1 };
-const { cj, stack, command, drop, settle, reportOf, takenFor, noticesOf, duringOutage } = await useDeployment(CONFIG);
+const { cj, stack, stores, command, drop, settle, reportOf, takenFor, noticesOf, duringOutage } =
+  await useDeployment(CONFIG);
 const storeToken = (token) => stack.secrets.set(stack.outputs.TokenSecret, token);
 beforeEach(() => {
   storeToken(cj.behaviour.token);
@@ -40,6 +41,24 @@ describe('send', () => {
   });
 });
 
+describe('dismiss', () => {
+  it("closes an order's problem once, and takes it off the overview", async () => {
+    await drop('dismissed.csv', [order('GONE', { amount: 'x' })]);
+    const overview = async () => (await stores.reports.get('index.html')).body.transformToString();
+    expect(await overview()).toContain('Order GONE');
+    const first = await command(['dismiss', 'GONE', '--json']);
+    expect([first.status, first.json()]).toMatchObject([
+      0,
+      { dismissed: [{ orderId: 'GONE', code: 'invalid-number' }] },
+    ]);
+    expect(await overview()).not.toContain('Order GONE');
+    expect(await command(['dismiss', 'GONE'])).toMatchObject({
+      status: 1,
+      stdout: expect.stringContaining('No problem'),
+    });
+  });
+});
+
 describe('status and report', () => {
   it('list runs newest first, show one by the start of its id, and download its files', async () => {
     await drop('older.csv', [order('LIST-1')]);
@@ -50,7 +69,12 @@ describe('status and report', () => {
     expect(listed[1]).toMatch(
       new RegExp(`^${id} .* partial-failure +new\\\\u001b\\[2J\\.csv +1 confirmed, 1 invalid$`),
     );
-    expect(listed.slice(2)).toEqual([expect.stringContaining('older.csv'), '']);
+    expect(listed.slice(2)).toEqual([
+      expect.stringContaining('older.csv'),
+      '',
+      expect.stringMatching(/^2 open problems: s3:/),
+      '',
+    ]);
     const shown = await command(['status', id, '--json']);
     expect([shown.status, shown.json()]).toMatchObject([1, summary]);
 

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { cancellation, order, restatement } from '../rigs/files.ts';
+import { REGISTER_KEY } from '../../lambdas/report/register/register.ts';
+import { cancellation, order, parseCsv, restatement } from '../rigs/files.ts';
 import { useWorkbench } from '../rigs/workbench.ts';
 
 const SCHEDULES = Number(process.env.FAULT_SCHEDULES ?? 40);
@@ -53,6 +54,21 @@ async function expectGuarantee(files, refused = []) {
     expect(story).not.toMatch(/missing|mismatch|invalid|rejected/);
     if (times > 1) expect(story).toContain('resent');
   }
+  return reports;
+}
+
+/** The rows that CJ refused are open problems, each opened by one run, and told of at least once. */
+async function expectEachProblemOnce(reports, orderIds) {
+  const listed = parseCsv(await (await bench.stores.reports.get('open.csv')).body.transformToString());
+  const open = listed.filter(({ file }) => reports.some(({ run }) => run.file === file));
+  expect(open.map(({ orderId }) => orderId).sort()).toEqual(orderIds.toSorted());
+  expect(reports.reduce((sum, { summary }) => sum + summary.newProblems, 0)).toBe(orderIds.length);
+  for (const { run, summary } of reports) {
+    const emails = (await bench.noticesOf(run)).filter(
+      ({ MessageAttributes }) => MessageAttributes.news.Value === 'true',
+    );
+    expect(emails.length > 0, `emails of ${run.file}`).toBe(summary.newProblems > 0);
+  }
 }
 
 it.each([order, refund])(
@@ -68,7 +84,7 @@ it.each([order, refund])(
       bench.onCall = onCall;
       for (const [key, rows] of Object.entries(files)) await put(key, rows);
       await settle();
-      await expectGuarantee(files, [ids[1]]);
+      await expectEachProblemOnce(await expectGuarantee(files, [ids[1]]), [ids[1]]);
       return bench.calls;
     };
 
@@ -81,6 +97,30 @@ it.each([order, refund])(
         });
       }
     }
+  },
+);
+
+it.each([undefined, 'die-before', 'die-after'])(
+  'loses no problem and opens none twice when runs end together, with reports that %s',
+  async (verdict) => {
+    const bad = (id) => order(`T${scenarios}-${id}`, { amount: 'x' });
+    const files = [0, 1, 2, 3, 4].map((at) => [`together-${scenarios}-${at}.csv`, [bad('ALL'), bad(at), bad(at + 1)]]);
+    scenarios += 1;
+    // No report writes the register until all have read it, and then every third write or notice is its step's last.
+    const allHaveRead = Promise.withResolvers();
+    let writes = 0;
+    bench.onCall = async ({ name, input }) => {
+      if (name !== 'Publish' && !(name === 'PutObject' && input.Key === REGISTER_KEY)) return undefined;
+      const write = ++writes;
+      if (write === files.length) allHaveRead.resolve();
+      await allHaveRead.promise;
+      return write % 3 === 0 && write < 20 ? verdict : undefined;
+    };
+    for (const [key, rows] of files) await put(key, rows);
+    await settle();
+
+    const reports = await Promise.all(files.map(([key]) => bench.reportOf(key)));
+    await expectEachProblemOnce(reports, [...new Set(files.flatMap(([, rows]) => rows.map(({ orderId }) => orderId)))]);
   },
 );
 

@@ -190,9 +190,9 @@ describe('a problem', () => {
 
   it('of an unknown order stays open, and is no news, while each later file waits for that order', async () => {
     const shop = accountWithProblems();
-    await shop.drop('1.csv', [total('NONE', '5.00')]);
-    await shop.put('2.csv', [total('NONE', '5.00')]);
-    expect(shop.open()).toEqual(['NONE order-not-found']);
+    await shop.drop('1.csv', [total('GHOST', '5.00')]);
+    await shop.put('2.csv', [total('GHOST', '5.00')]);
+    expect(shop.open()).toEqual(['GHOST order-not-found']);
     await shop.settle();
     expect(shop.news()).toHaveLength(1);
   });
