@@ -14,8 +14,6 @@ import { csv, NOW, parseCsv } from './files.ts';
 import { memoryCj } from './memory-cj.ts';
 import { memoryBucket, memoryInbox, memoryTable } from './memory-stores.ts';
 
-/** The filter of an email subscription. */
-const EMAIL_FILTER = { status: ['partial-failure', 'failure'], event: ['submitted', 'trouble'] };
 /** The steps' metrics that set off an alarm. */
 const ALARMING = ['TokenRefused', 'Rows.not-sent', 'Rows.missing', 'RowsUnchecked'];
 
@@ -194,6 +192,6 @@ function noticeOf({ Subject: subject, Message: message, MessageAttributes }, at)
   const attributes = Object.fromEntries(
     Object.entries(MessageAttributes).map(([name, { StringValue }]) => [name, StringValue]),
   );
-  const isEmail = Object.entries(EMAIL_FILTER).every(([name, allowed]) => allowed.includes(attributes[name]));
+  const isEmail = attributes.news === 'true';
   return { subject, message, ...attributes, isEmail, at };
 }

@@ -1,5 +1,6 @@
 import type { Account } from '../../../shared/order/account.ts';
 import type { Order, SentKind } from '../../../shared/order/order.ts';
+import { PUBLISHER_ID, type Publisher } from './records.ts';
 
 /** A way for one request to go wrong. With `taken`, CJ acts on the request first. */
 export type SimulatedFault =
@@ -40,12 +41,24 @@ export interface Behaviour {
   drops(order: Order, kind: SentKind): boolean;
   /** The minutes that one order or correction takes to post, in place of `postingDelayMinutes`. */
   delays(order: Order, kind: SentKind): number | undefined;
+  /** Who referred a new order. */
+  publisherOf(order: Order): Publisher;
+  /** Whether the web tag recorded an order so long ago that it has locked, whatever today's date. */
+  isPastLock(order: Order): boolean;
   fault(request: SeenRequest): SimulatedFault | undefined;
   /** The time that CJ stamps on records. */
   now(): number;
   /** Whether `now` moves on when the books skip time. The real clock does not. */
   nowIncludesSkips: boolean;
 }
+
+const USUAL_PUBLISHER: Publisher = {
+  id: PUBLISHER_ID,
+  name: 'Simulated publisher',
+  websiteId: '8880001',
+  websiteName: 'Simulated website',
+  rate: 0.05,
+};
 
 export const USUAL_BEHAVIOUR: Behaviour = {
   token: 'simulated-token',
@@ -62,9 +75,11 @@ export const USUAL_BEHAVIOUR: Behaviour = {
   callsPerFiveMinutes: 200,
   widestWindowDays: Infinity,
   rejects: () => undefined,
-  // The simulator has no clicks to look up, so a click id says for itself when it has lapsed.
+  // The simulator has no clicks to look up, so a click id says for itself when it has lapsed, or its order locked.
   drops: ({ cjEvent }) => cjEvent?.startsWith('expired') ?? false,
+  isPastLock: ({ cjEvent }) => cjEvent?.startsWith('locked') ?? false,
   delays: () => undefined,
+  publisherOf: () => USUAL_PUBLISHER,
   fault: () => undefined,
   now: Date.now,
   nowIncludesSkips: false,

@@ -3,7 +3,8 @@ import type { Account } from '../../../shared/order/account.ts';
 import { type Order, type OrderName, orderKey, type SentKind } from '../../../shared/order/order.ts';
 import { MINUTE_MS } from '../../../shared/time/time.ts';
 import type { Behaviour } from './behaviour.ts';
-import { recordOf, type SimulatedRecord, sumOf, totalsOf } from './records.ts';
+import { lastLockedDay, lockingDateAfter, lockTimeOf } from './calendar.ts';
+import { type Publisher, recordOf, type SimulatedRecord, sumOf, totalsOf } from './records.ts';
 
 export interface Holding {
   /** The order as it now stands. Nothing once it is cancelled. */
@@ -25,6 +26,7 @@ interface Action {
   records: [SimulatedRecord, ...SimulatedRecord[]];
   /** Where those begin that have not been reversed, and so add up to the state. */
   standsFrom: number;
+  publisher: Publisher;
 }
 
 /** What CJ does, an hour or so later and in silence, with the orders that it has accepted. */
@@ -40,6 +42,8 @@ export class Books {
   readonly #correctedBy = new Map<string, number>();
   /** Corrections that are due, and kept until their order posts. */
   readonly #held = new Map<string, Pending[]>();
+  /** No order locks before this time. */
+  #nextLock = Infinity;
 
   constructor(behaviour: Behaviour) {
     this.#behaviour = behaviour;
@@ -57,26 +61,28 @@ export class Books {
     this.#pending.push({ kind, order, dueAt, early: kind !== 'orders' && !this.#actions.has(key) });
   }
 
-  /** Lets time pass, and posts what has come due. */
+  /** Lets time pass, posts what has come due, and locks the orders whose day has come by CJ's clock. */
   skip(milliseconds: number): void {
     this.skippedMs += milliseconds;
     const due = this.#pending.filter(({ dueAt }) => dueAt <= this.skippedMs).sort((a, b) => a.dueAt - b.dueAt);
     this.#pending = this.#pending.filter(({ dueAt }) => dueAt > this.skippedMs);
+    const now = this.#behaviour.now();
     for (const pending of due) {
+      this.#lockUpTo(this.#behaviour.nowIncludesSkips ? now - (this.skippedMs - pending.dueAt) : now);
       if (this.#behaviour.drops(pending.order, pending.kind)) continue;
       if (pending.kind === 'orders') this.#create(pending.order);
       else this.#correct(pending);
     }
+    this.#lockUpTo(now);
   }
 
-  /** Records an order as CJ's web tag would: with no request, and at any time. */
+  /**
+   * Records an order as CJ's web tag would: with no request. It is posted now, however old its event, unless a
+   * `postingDate` is given. That decides when it locks, which may be at once.
+   */
   track(order: Order, overrides: Partial<SimulatedRecord> = {}): SimulatedRecord {
-    const key = keyOf(order);
-    const original = this.#post(order, overrides);
-    this.#actions.set(key, { state: order, records: [original], standsFrom: 0 });
-    for (const pending of this.#held.get(key) ?? []) this.#correct(pending);
-    this.#held.delete(key);
-    return original;
+    const { isPastLock, now } = this.#behaviour;
+    return this.#open(order, { ...(isPastLock(order) && { postingDate: lastLockedDay(now()) }), ...overrides });
   }
 
   /**
@@ -100,9 +106,18 @@ export class Books {
     return true;
   }
 
-  /** Locks an order. Its records change in place, so a reader of new records sees nothing. */
+  /** Locks an order before its day. Its records change in place, so a reader of new records sees nothing. */
   lock(name: OrderName): void {
-    for (const record of this.#actions.get(keyOf(name))?.records ?? []) record.actionStatus = 'locked';
+    amend(this.#actions.get(keyOf(name)), { actionStatus: 'locked' });
+  }
+
+  /** Puts an order's lock off by a month, also in place. Says whether CJ allowed it: once, and before any correction. */
+  extend(name: OrderName): boolean {
+    const action = this.#actions.get(keyOf(name));
+    const { actionStatus, lockingDate } = action?.records[0] ?? {};
+    if (action?.records.length !== 1 || actionStatus !== 'new' || !lockingDate) return false;
+    amend(action, { actionStatus: 'extended', lockingDate: lockingDateAfter(Date.parse(lockingDate)) });
+    return true;
   }
 
   /** What CJ really holds of an order. Nothing if it never had it. */
@@ -114,7 +129,32 @@ export class Books {
   #create(order: Order): void {
     const attributed =
       order.cjEvent !== undefined || (order.adId !== undefined && order.promotionalPropertyId !== undefined);
-    if (attributed && !this.#actions.has(keyOf(order))) this.track(order);
+    if (attributed && !this.#actions.has(keyOf(order))) this.#open(order, {});
+  }
+
+  #open(order: Order, overrides: Partial<SimulatedRecord>): SimulatedRecord {
+    const key = keyOf(order);
+    const publisher = this.#behaviour.publisherOf(order);
+    const original = this.#post(order, publisher, overrides);
+    const action: Action = { state: order, records: [original], standsFrom: 0, publisher };
+    this.#actions.set(key, action);
+    this.#lockIfDue(action, this.#behaviour.now());
+    for (const pending of this.#held.get(key) ?? []) this.#correct(pending);
+    this.#held.delete(key);
+    return original;
+  }
+
+  #lockUpTo(time: number): void {
+    if (time < this.#nextLock) return;
+    this.#nextLock = Infinity;
+    for (const action of this.#actions.values()) this.#lockIfDue(action, time);
+  }
+
+  #lockIfDue(action: Action, time: number): void {
+    if (isLocked(action)) return;
+    const locksAt = lockTimeOf(action.records[0].lockingDate);
+    if (locksAt <= time) amend(action, { actionStatus: 'locked' });
+    else this.#nextLock = Math.min(this.#nextLock, locksAt);
   }
 
   #correct(pending: Pending): void {
@@ -132,7 +172,7 @@ export class Books {
     const before = { ...action.state, correctionReason: order.correctionReason, status: order.status };
     const { validationStatus } = this.#postTo(action, before, sumOf(standing, -1));
     // The status is the order's, so its earlier records show the new one too.
-    for (const record of action.records) record.validationStatus = validationStatus;
+    amend(action, { validationStatus });
     action.standsFrom = action.records.length;
     action.state = kind === 'restatements' ? order : undefined;
     if (action.state) this.#postTo(action, order, { original: newStateIsOriginal });
@@ -143,15 +183,15 @@ export class Books {
   #postTo(action: Action, order: Order, overrides: Partial<SimulatedRecord>): SimulatedRecord {
     const { originalActionId, eventDate, lockingDate, actionStatus, publisherId, websiteId, aid } = action.records[0];
     const inherited = { originalActionId, eventDate, lockingDate, actionStatus, publisherId, websiteId, aid };
-    const record = this.#post(order, { original: false, ...inherited, ...overrides });
+    const record = this.#post(order, action.publisher, { original: false, ...inherited, ...overrides });
     action.records.push(record);
     return record;
   }
 
-  #post(order: Order, overrides: Partial<SimulatedRecord>): SimulatedRecord {
+  #post(order: Order, publisher: Publisher, overrides: Partial<SimulatedRecord>): SimulatedRecord {
     const { saleIsAfterDiscount, now } = this.#behaviour;
     const at = overrides.postingDate ? Date.parse(overrides.postingDate) : now();
-    const posting = { id: 3_000_000_001 + this.records.length, at, saleIsAfterDiscount };
+    const posting = { id: 3_000_000_001 + this.records.length, at, saleIsAfterDiscount, publisher };
     const record = Object.assign(recordOf(order, this.#accountOf(order), posting), overrides);
     this.records.push(record);
     return record;
@@ -162,7 +202,10 @@ export class Books {
   }
 }
 
-/** The locking date alone locks nothing here, so that a run does not depend on today's date. */
+function amend(action: Action | undefined, change: Partial<SimulatedRecord>): void {
+  for (const record of action?.records ?? []) Object.assign(record, change);
+}
+
 function isLocked({ records: [{ actionStatus }] }: Action): boolean {
   return actionStatus !== 'new' && actionStatus !== 'extended';
 }

@@ -4,25 +4,33 @@ import { VERTICAL_ATTRIBUTES } from '../../../shared/cj/mirror-query.ts';
 import type { Account } from '../../../shared/order/account.ts';
 import { CORRECTION_REASONS } from '../../../shared/order/enums.ts';
 import type { Order } from '../../../shared/order/order.ts';
-import { toInstant } from '../../../shared/time/time.ts';
+import { lockingDateAfter } from './calendar.ts';
 
 export const PUBLISHER_ID = '9990001';
-const COMMISSION_RATE = 0.05;
-const FEE_RATE = 0.015;
+/** CJ's fee, as a share of the commission. */
+const FEE_SHARE = 0.3;
 /** Made-up rates. All that matters is that converted amounts differ from those sent. */
 const DOLLARS_PER_UNIT: Record<string, number> = { USD: 1, EUR: 1.1, GBP: 1.3, JPY: 0.007 };
 const OTHER_DOLLARS_PER_UNIT = 0.7;
 const ATTRIBUTE_NAMES = new Map([...VERTICAL_ATTRIBUTES].map(([attribute, parameter]) => [parameter, attribute]));
-/** 2am PST. */
-const LOCKING_HOUR_UTC = 10;
 
 /** A record as CJ keeps it: with the ad's id, which a query can filter by. */
 export type SimulatedRecord = CommissionRecord & { aid?: string };
+
+export interface Publisher {
+  id: string;
+  name: string;
+  websiteId: string;
+  websiteName: string;
+  /** Its commission, as a share of the sale. */
+  rate: number;
+}
 
 export interface Posting {
   id: number;
   at: number;
   saleIsAfterDiscount: boolean;
+  publisher: Publisher;
 }
 
 /** What an order comes to before any discount, and all of its discounts together. */
@@ -42,7 +50,7 @@ export function totalsOf({ amount, discount, items = [] }: Order): { gross: Big;
 export function recordOf(
   order: Order,
   account: Account | undefined,
-  { id, at, saleIsAfterDiscount }: Posting,
+  { id, at, saleIsAfterDiscount, publisher }: Posting,
 ): SimulatedRecord {
   const ownCurrency = account?.currency ?? 'USD';
   const rate = (currency: string): number => DOLLARS_PER_UNIT[currency] ?? OTHER_DOLLARS_PER_UNIT;
@@ -53,8 +61,8 @@ export function recordOf(
   const discount = new Big(order.discount ?? 0);
   const { gross, discounts } = totalsOf(order);
   const sale = saleIsAfterDiscount ? gross.minus(discounts) : gross;
-  const commission = sale.times(COMMISSION_RATE);
-  const fee = sale.times(FEE_RATE);
+  const commission = sale.times(publisher.rate);
+  const fee = commission.times(FEE_SHARE);
   const openEnded = account?.actionTrackers[order.actionTrackerId]?.openEnded;
 
   return {
@@ -68,17 +76,17 @@ export function recordOf(
     actionStatus: 'new',
     validationStatus: openEnded ? (order.status ?? 'Pending').toUpperCase() : 'AUTOMATED',
     lockingMethod: openEnded ? 'OPEN_ENDED' : 'FIXED_DATE',
-    lockingDate: openEnded ? undefined : lockingDate(at),
+    lockingDate: openEnded ? undefined : lockingDateAfter(at),
     eventDate: order.eventTime,
     postingDate: new Date(at).toISOString(),
     correctionReason: CORRECTION_REASONS[order.correctionReason ?? ''],
     coupon: order.coupon,
     advertiserId: account?.companyId,
     advertiserName: 'Simulated advertiser',
-    publisherId: PUBLISHER_ID,
-    publisherName: 'Simulated publisher',
-    websiteId: String(order.promotionalPropertyId ?? 8880001),
-    websiteName: 'Simulated website',
+    publisherId: publisher.id,
+    publisherName: publisher.name,
+    websiteId: String(order.promotionalPropertyId ?? publisher.websiteId),
+    websiteName: publisher.websiteName,
     aid: order.adId?.toString(),
     saleAmountAdvCurrency: convert(sale, ownCurrency),
     saleAmountPubCurrency: convert(sale, 'USD'),
@@ -103,7 +111,7 @@ export function recordOf(
         perItemSaleAmountAdvCurrency: convert(price, ownCurrency),
         discountUsd: convert(off, 'USD'),
         discountAdvCurrency: convert(off, ownCurrency),
-        totalCommissionUsd: convert(line.times(COMMISSION_RATE), 'USD'),
+        totalCommissionUsd: convert(line.times(publisher.rate), 'USD'),
       };
     }),
     verticalAttributes: order.verticalParameters && attributesOf(order.verticalParameters),
@@ -127,12 +135,6 @@ export function sumOf(records: CommissionRecord[], sign: -1 | 0): Partial<Commis
       totalCommissionUsd: signed(item.totalCommissionUsd ?? 0),
     }));
   return { ...Object.fromEntries(amounts), items };
-}
-
-/** A standard order locks on the 11th of the month after it was posted. */
-function lockingDate(postedAt: number): string {
-  const posted = new Date(postedAt);
-  return toInstant(Date.UTC(posted.getUTCFullYear(), posted.getUTCMonth() + 1, 11, LOCKING_HOUR_UTC));
 }
 
 function attributesOf(parameters: Record<string, string>): Record<string, string> {

@@ -69,8 +69,70 @@ describe("the simulator's books", () => {
     send('restatements', { amount: '10.00' });
     books.lock(NAME);
     send('cancellations');
-    expect(books.records).toMatchObject(Array(3).fill({ actionStatus: 'locked', lockingDate: '2027-01-11T10:00:00Z' }));
+    expect(books.records).toMatchObject(Array(3).fill({ actionStatus: 'locked', lockingDate: '2027-01-10T08:00:00Z' }));
     expect(books.holding(NAME)).toMatchObject({ state: { amount: '10.00' }, locked: true });
+  });
+
+  describe('by the calendar', () => {
+    const LOCK = Date.parse('2027-01-11T10:00:00Z');
+    const onClock = () => {
+      const cj = open({ nowIncludesSkips: true, now: () => NOW + cj.books.skippedMs });
+      cj.books.track(ORDER);
+      return { ...cj, skipTo: (time) => cj.books.skip(time - NOW - cj.books.skippedMs) };
+    };
+
+    it('lock 26 hours after the date on the record, with no new record', () => {
+      const { books, skipTo } = onClock();
+      skipTo(LOCK - 1);
+      expect(books.records).toMatchObject([{ actionStatus: 'new', lockingDate: '2027-01-10T08:00:00Z' }]);
+      skipTo(LOCK);
+      expect(books.records).toMatchObject([{ actionStatus: 'locked' }]);
+    });
+
+    it.each([
+      [50, '10.00'],
+      [40, '64.00'],
+    ])('end a correction that was sent %i minutes before the lock at %s', (minutes, amount) => {
+      const { books, send, skipTo } = onClock();
+      skipTo(LOCK - minutes * MINUTE_MS);
+      send('restatements', { amount: '10.00' });
+      expect(books.holding(NAME)).toMatchObject({ state: { amount }, locked: true });
+    });
+
+    it('extend an order by a month, once, and not after a correction', () => {
+      const { books, send, skipTo } = onClock();
+      books.track({ ...ORDER, orderId: 'B' });
+      send('restatements', { orderId: 'B', amount: '10.00' });
+      expect([NAME, NAME, { ...NAME, orderId: 'B' }].map((name) => books.extend(name))).toEqual([true, false, false]);
+      skipTo(LOCK + 31 * DAY_MS - 1);
+      expect(books.records[0]).toMatchObject({ actionStatus: 'extended', lockingDate: '2027-02-10T08:00:00Z' });
+      skipTo(LOCK + 31 * DAY_MS);
+      expect(books.holding(NAME).locked).toBe(true);
+    });
+
+    it('leave an old event open on any day of the year, unless it was posted then or its click says "locked"', () => {
+      for (let now = NOW; now < NOW + 366 * DAY_MS; now += 23 * HOUR_MS) {
+        const { books } = open({ now: () => now });
+        books.track({ ...ORDER, eventTime: '2020-01-01T00:00:00Z' });
+        books.track({ ...ORDER, orderId: 'B' }, { postingDate: toInstant(now - 45 * DAY_MS) });
+        const { postingDate } = books.track({ ...ORDER, orderId: 'C', cjEvent: 'locked-1' });
+        books.skip(60 * DAY_MS);
+        expect(books.records.map(({ actionStatus }) => actionStatus)).toEqual(['new', 'locked', 'locked']);
+        expect(now - Date.parse(postingDate)).toBeLessThan(45 * DAY_MS);
+      }
+    });
+  });
+
+  it("keep an order's publisher and rate through its corrections", () => {
+    const publisher = { id: '7', name: 'Tea Notes', websiteId: '8', websiteName: 'Blog', rate: 0.1 };
+    const { books, send } = open({ publisherOf: ({ cjEvent }) => cjEvent && publisher });
+    books.track(ORDER);
+    send('restatements', { amount: '10.00' });
+    expect(books.records.map((each) => [each.publisherName, each.advCommissionAmountUsd, each.cjFeeUsd])).toEqual([
+      ['Tea Notes', '6.4', '1.92'],
+      ['Tea Notes', '-6.4', '-1.92'],
+      ['Tea Notes', '1', '0.3'],
+    ]);
   });
 
   it('apply corrections in the order of their acceptance, however late they or their order post', () => {
