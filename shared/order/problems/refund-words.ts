@@ -25,7 +25,7 @@ const OBSTACLES = {
   ],
 } as const;
 
-interface Elsewhere {
+export interface Elsewhere {
   how: string;
   /** What CJ holds, and what the refund would leave of that. */
   held?: Money;
