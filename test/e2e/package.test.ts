@@ -1,9 +1,12 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
+import { startSimulator } from '../../infra/local/cj/simulator.ts';
 import { packagePath } from '../../infra/package-path.ts';
+import { DAY_MS } from '../../shared/time/time.ts';
 import { execute, folderWith } from '../rigs/command.ts';
-import { order } from '../rigs/files.ts';
+import { ACCOUNT, order } from '../rigs/files.ts';
+import { shopifyExport, shopifyOrder } from '../rigs/shopify.ts';
 import { workbook } from '../rigs/workbooks.ts';
 
 const BOOK = workbook([{ rows: [Object.keys(order('A')), Object.values(order('A'))] }]);
@@ -17,6 +20,28 @@ new CjDrop(new Stack(app, 'Shop'), 'Affiliates', { config }).inboxBucket.bucketN
 app.synth();
 `;
 
+/** CJ's tag recorded two orders of 24.00 a few days ago, and the shop has since refunded one. */
+async function shopAtCj() {
+  const cj = await startSimulator({ accounts: [ACCOUNT] });
+  onTestFinished(cj.close);
+  const eventTime = new Date(Date.now() - 3 * DAY_MS).toISOString();
+  for (const orderId of ['1001', '1002']) {
+    cj.books.track({
+      enterpriseId: ACCOUNT.enterpriseId,
+      actionTrackerId: 420001,
+      orderId,
+      eventTime,
+      amount: '24.00',
+    });
+  }
+  const refunded = { 'Financial Status': 'refunded', 'Refunded Amount': '30.00' };
+  const sold = { 'Created at': eventTime };
+  return {
+    url: cj.commissionsUrl,
+    text: shopifyExport(shopifyOrder(1001, sold), shopifyOrder(1002, { ...sold, ...refunded })),
+  };
+}
+
 it('loads no AWS client with the construct', () => {
   const imports = readFileSync(packagePath('dist/infra/index.js'), 'utf8').matchAll(
     /^import (?:[^;]* from )?"([^"/]+)/gm,
@@ -29,7 +54,13 @@ it('loads no AWS client with the construct', () => {
 it.runIf(process.env.CJ_DROP_PACKAGE)(
   'works outside the checkout, on the Node of the system',
   async () => {
-    const cwd = folderWith({ 'package.json': { type: 'module' }, 'app.ts': APP, 'orders.xlsx': BOOK });
+    const shop = await shopAtCj();
+    const cwd = folderWith({
+      'export.csv': shop.text,
+      'package.json': { type: 'module' },
+      'app.ts': APP,
+      'orders.xlsx': BOOK,
+    });
     // npm puts this checkout's own Node and tools first on the path. A user has neither.
     const PATH = process.env.PATH.split(delimiter).filter((folder) => !folder.includes('node_modules'));
     const inherited = Object.entries(process.env).filter(
@@ -38,7 +69,7 @@ it.runIf(process.env.CJ_DROP_PACKAGE)(
     const run = async (program, args, folder = cwd) => {
       const result = await execute(program, args, {
         cwd: folder,
-        env: { ...Object.fromEntries(inherited), PATH: PATH.join(delimiter) },
+        env: { ...Object.fromEntries(inherited), PATH: PATH.join(delimiter), CJ_TOKEN: 'made-up' },
       });
       expect(result.status, result.stdout + result.stderr).toBe(0);
       return result;
@@ -59,10 +90,11 @@ it.runIf(process.env.CJ_DROP_PACKAGE)(
     }
     await run('npm', ['install', '--no-audit', '--no-fund', '--prefer-offline', source]);
 
-    for (const path of ['config.schema.json', 'LICENSE', 'dist/THIRD-PARTY-NOTICES.txt']) {
+    for (const path of ['LICENSE', 'dist/THIRD-PARTY-NOTICES.txt']) {
       expect(existsSync(join(cwd, 'node_modules/cj-drop', path)), path).toBe(true);
     }
 
+    const cjDrop = (...args) => run('node', ['node_modules/.bin/cj-drop', ...args]);
     const examples = 'node_modules/cj-drop/examples';
     const args = [
       'run',
@@ -72,10 +104,16 @@ it.runIf(process.env.CJ_DROP_PACKAGE)(
       `${examples}/cj-drop.config.json`,
       '--json',
     ];
-    expect((await run('node', ['node_modules/.bin/cj-drop', ...args])).json()).toMatchObject([
-      { counts: { confirmed: 3 } },
-      { counts: { confirmed: 1 } },
-    ]);
+    expect((await cjDrop(...args)).json()).toMatchObject([{ counts: { confirmed: 3 } }, { counts: { confirmed: 1 } }]);
+
+    // These three stay on the system's Node, however old it is.
+    expect((await cjDrop('check', 'orders.xlsx')).stdout).toContain('1 valid');
+    const ids = ['--company-id', ACCOUNT.companyId, '--enterprise-id', ACCOUNT.enterpriseId];
+    await cjDrop('init', 'export.csv', ...ids, '--commissions-url', shop.url);
+    const { $schema } = JSON.parse(readFileSync(join(cwd, 'cj-drop.config.json'), 'utf8'));
+    expect(existsSync(join(cwd, $schema))).toBe(true);
+    const audit = await cjDrop('audit', 'export.csv', '--json', '--commissions-url', shop.url);
+    expect(audit.json().findings.recoverable).toMatchObject({ orders: 1, value: '24.00' });
 
     const types = ['--types', 'node', '--typeRoots', packagePath('node_modules/@types')];
     await run(packagePath('node_modules/.bin/tsc'), ['--strict', '--module', 'nodenext', ...types, 'app.ts']);
