@@ -81,8 +81,8 @@ function serveFromMemory(rows: number, now: number): Promise<Served> {
     const { query, variables } = JSON.parse(body);
     const { records, ...page } = findPage(variables);
     const fields = [...new Set(query.match(/\w+/g))];
-    const texts = written.get(query.match(/records \{[^]*/)[0]) ?? new Map();
-    written.set(query.match(/records \{[^]*/)[0], texts);
+    const texts = written.get(query.match(/records \{.*/s)[0]) ?? new Map();
+    written.set(query.match(/records \{.*/s)[0], texts);
     for (const record of records) {
       if (!texts.has(record)) texts.set(record, JSON.stringify({ ...record, verticalAttributes }, fields));
     }

@@ -2,27 +2,15 @@ import assert from 'node:assert/strict';
 import { createReadStream } from 'node:fs';
 import { join } from 'node:path';
 import { paginateScan } from '@aws-sdk/client-dynamodb';
-import { startEmulators } from '../../infra/local/emulators.ts';
-import type { LocalFunction } from '../../infra/local/local-function.ts';
 import { formatCount } from '../../shared/text/text.ts';
 import { ACCOUNT, csv } from '../rigs/files.ts';
-import { startPipeline } from '../rigs/pipeline.ts';
-import { callProxy } from '../rigs/proxy.ts';
 import type { Line } from './measure.ts';
+import { dollars, itemBytes, startMetered } from './meter.ts';
 import { writeOrdersFile } from './orders-file.ts';
 
 /** One full batch for each lane. A million orders are priced as 25 such files. */
 const ORDERS = 40_000;
 const SCALE = 1_000_000 / ORDERS;
-
-/** Dollars each, by us-east-1 list prices. Every other call is priced as an S3 PUT, the dearest of them. */
-const PRICES = {
-  'DynamoDB write units': 0.625 / 1e6,
-  'DynamoDB read units': 0.125 / 1e6,
-  'Lambda GB-seconds': 0.0000133334,
-  'Step Functions transitions': 0.025 / 1e3,
-  'S3 and other calls': 0.005 / 1e3,
-};
 
 /** DynamoDB adds this to each item that it stores. */
 const ITEM_OVERHEAD_BYTES = 100;
@@ -52,54 +40,16 @@ export async function benchCost(folder: string): Promise<Line[]> {
   ];
 }
 
-function dollars(used: Record<string, number>): number {
-  return Object.entries(used).reduce((sum, [name, count]) => sum + count * PRICES[name], 0);
-}
-
 /** Counts what a file of orders uses, and then a file of refunds. Each has a row that takes all eight passes. */
 async function costOfDay(folder: string, orders: number) {
-  const used = Object.fromEntries(Object.keys(PRICES).map((name) => [name, 0]));
-  const proxy = callProxy(({ headers, body }) => {
-    if (!headers['x-amz-target']?.startsWith('DynamoDB')) {
-      used['S3 and other calls'] += 1;
-      return;
-    }
-    const input = JSON.parse(body);
-    const [batch] = Object.values(input.RequestItems ?? {});
-    const written = input.Item
-      ? [input.Item]
-      : Array.isArray(batch)
-        ? batch.map(({ PutRequest }) => PutRequest.Item)
-        : [];
-    for (const item of written) used['DynamoDB write units'] += Math.ceil(itemBytes(item) / 1024);
-    if (written.length === 0) used['DynamoDB read units'] += batch?.Keys.length ?? 1;
-  });
-  const invoke = async (target: LocalFunction, event: unknown): Promise<unknown> => {
-    const started = performance.now();
-    const output = await target.invoke(event);
-    used['Lambda GB-seconds'] +=
-      ((performance.now() - started) / 1000) * (target.resource.properties.MemorySize / 1024);
-    used['S3 and other calls'] += 1;
-    return output;
-  };
-
-  const config = { mode: 'live', accounts: [ACCOUNT] };
-  const pipeline = await startPipeline(config, {
-    routeFunctions: proxy.routeFunctions,
-    invoke,
-    emulators: startEmulators(),
-  });
+  const { pipeline, drop, close } = await startMetered({ mode: 'live', accounts: [ACCOUNT] });
   const { cj, stack } = pipeline;
   cj.behaviour.drops = ({ orderId }) => orderId === 'WEB-20000000';
 
   const usedBy = async (key: string, content: unknown, counts: object): Promise<Record<string, number>> => {
-    await pipeline.put(key, content);
-    await pipeline.settle(500);
-    assert.deepEqual((await pipeline.runsOf(key))[0].result.counts, counts);
-    used['Step Functions transitions'] = [...stack.workflow.executions.values()].at(-1).transitions;
-    const counted = { ...used };
-    for (const name of Object.keys(used)) used[name] = 0;
-    return counted;
+    const dropped = await drop(key, content);
+    assert.deepEqual(dropped.counts, counts);
+    return dropped.used;
   };
   const path = join(folder, 'cost.csv');
   await writeOrdersFile(path, orders);
@@ -113,8 +63,7 @@ async function costOfDay(folder: string, orders: number) {
   const ofRefunds = await usedBy('refunds.csv', csv(refunds), { confirmed: refunds.length - 1, invalid: 1 });
 
   const bytesPerOrder = Math.round((await storedBytes(stack)) / orders);
-  await pipeline.close();
-  proxy.close();
+  await close();
   return {
     orders: ofOrders,
     refunds: ofRefunds,
@@ -130,10 +79,4 @@ async function storedBytes({ clients, outputs }): Promise<number> {
     for (const item of Items) bytes += ITEM_OVERHEAD_BYTES + itemBytes(item);
   }
   return bytes;
-}
-
-/** As DynamoDB counts it: the names, and the text of the values. */
-function itemBytes(item: object): number {
-  const sizeOf = (value): number => Buffer.byteLength(value.S ?? value.N ?? JSON.stringify(value));
-  return Object.entries(item).reduce((sum, [name, value]) => sum + name.length + sizeOf(value), 0);
 }
