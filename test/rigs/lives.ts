@@ -11,9 +11,12 @@ export function liveAccount({ account = {}, firstDay = false, ...config } = {}) 
   const lives = {
     ...world,
     daysAgo: (days) => new Date(world.now() - days * DAY_MS).toISOString(),
-    /** An order as CJ's web tag would have recorded it. */
+    /** An order as CJ's web tag would have recorded it. One that was posted long ago stays open, unless told otherwise. */
     tagged: (orderId, values = {}, overrides = {}) =>
-      books.track({ ...order(orderId), ...nameOf(orderId), ...values }, overrides),
+      books.track(
+        { ...order(orderId), ...nameOf(orderId), ...values },
+        { ...(overrides.postingDate && { lockingDate: undefined }), ...overrides },
+      ),
     held: (orderId, tracker = undefined) => books.holding(nameOf(orderId, tracker))?.state,
     sent: (orderId) => accepted.filter((each) => each.order.orderId === orderId).map((each) => each.order),
     dropsInSilence(drops) {

@@ -1,0 +1,161 @@
+import { describe, expect, it, vi } from 'vitest';
+import { OrderLedger } from '../../../shared/ledger/orders.ts';
+import { cancellation, order, restatement } from '../../rigs/files.ts';
+import { liveAccount, nameOf } from '../../rigs/lives.ts';
+
+const refund = (orderId, refundAmount, refundId = '1') => ({
+  enterpriseId: '7770001',
+  orderId,
+  refundId,
+  refundAmount,
+});
+const DRY = { dryRun: true };
+const HELD = 'not-sent held';
+const codesOf = async ({ reportOf, settle }, dropped) => {
+  await settle();
+  return (await reportOf(dropped)).results.map(({ outcome, code }) => (outcome === 'confirmed' ? outcome : code));
+};
+function withOrders(ids, config) {
+  const lives = liveAccount(config);
+  for (const id of ids) lives.tagged(id);
+  return lives;
+}
+
+describe('maxTakenOff', () => {
+  it.each([
+    ['restatements', [restatement('A'), restatement('B')], 40],
+    ['cancellations', [cancellation('A'), cancellation('B')], 100],
+    ['refunds', [refund('A', '10'), refund('B', '5'), refund('A', '10', '2')], 25],
+    ['a raise beside a cut', [restatement('A', { amount: '90.00' }), restatement('B')], 20],
+  ])('holds %s a cent over the limit, and not at it', async (_, rows, sum) => {
+    const { drop, configure, cj } = withOrders(['A', 'B'], { maxTakenOff: sum - 0.01 });
+    const { endings, results } = await drop('f.csv', rows);
+    expect([new Set(endings), cj.accepted]).toEqual([new Set([HELD]), []]);
+    expect(results[0].message).toContain(`take ${sum}.00\u00a0USD off its orders, and maxTakenOff is ${sum - 0.01}`);
+    configure({ maxTakenOff: sum });
+    expect((await drop('f.csv', rows)).summary.counts).toEqual({ confirmed: rows.length });
+  });
+
+  it("counts an order in yen as its share of what CJ holds in the account's currency", async () => {
+    const { drop, configure, cj } = liveAccount({ maxTakenOff: 0 });
+    await drop('o.csv', [order('A', { amount: '10000', currency: 'JPY' })]);
+    const half = Number(cj.books.records.at(-1).saleAmountAdvCurrency) / 2;
+    const rows = [restatement('A', { amount: '5000', currency: 'JPY' })];
+    configure({ maxTakenOff: half - 1 });
+    expect((await drop('r.csv', rows)).endings).toEqual([HELD]);
+    configure({ maxTakenOff: half + 1 });
+    expect((await drop('r.csv', rows)).endings).toEqual(['confirmed']);
+  });
+
+  it('holds a correction whose worth cannot be told, but not one of an order that CJ does not have', async () => {
+    const { drop, outage } = withOrders(['A'], { maxTakenOff: 1000 });
+    expect((await drop('c.csv', [cancellation('NONE')])).results[0].outcome).toBe('missing');
+    outage('commissions', { status: 401 });
+    const { results } = await drop('c.csv', [cancellation('A')]);
+    expect(results).toMatchObject([{ code: 'held', message: expect.stringContaining('1 order whose worth') }]);
+  });
+
+  it("is a partner's own, and tells it no sum", async () => {
+    const { drop } = withOrders(['A'], { maxTakenOff: 1000, partners: [{ name: 'acme', maxTakenOff: 10 }] });
+    const { endings, results, summary } = await drop('partners/acme/c.csv', [cancellation('A')]);
+    expect(endings).toEqual([HELD]);
+    expect(JSON.stringify([results, summary])).not.toContain('50.00');
+  });
+
+  it('counts an order that appears later with what was sent at once', async () => {
+    const lives = withOrders(['A'], { maxTakenOff: 15 });
+    const dropped = await lives.put('f.csv', [refund('A', '10'), refund('B', '10')]);
+    await lives.wait(300);
+    lives.tagged('B');
+    expect(await codesOf(lives, dropped)).toEqual(['confirmed', 'held']);
+    await lives.approve(dropped);
+    expect(await codesOf(lives, dropped)).toEqual(['confirmed', 'confirmed']);
+  });
+
+  it('looks up the orders of a file with nothing new once, and writes nothing', async () => {
+    const { drop, documents } = withOrders(['A', 'B'], { maxTakenOff: 1000 });
+    const rows = [refund('A', '10'), refund('B', '10')];
+    await drop('f.csv', rows);
+    const [reads, writes] = [vi.spyOn(documents, 'partition'), vi.spyOn(documents, 'replace')];
+    expect((await drop('f.csv', rows)).endings).toEqual(Array(2).fill('skipped duplicate'));
+    expect(reads.mock.calls.flat().filter((pk) => pk.startsWith('order#'))).toEqual(['order#A', 'order#B']);
+    expect(writes.mock.calls.filter(([{ key }]) => key.pk.startsWith('order#'))).toEqual([]);
+  });
+});
+
+it('counts a restatement to nothing against maxCancellations', async () => {
+  const { drop } = withOrders(['A'], { maxCancellations: 0 });
+  expect((await drop('r.csv', [restatement('A', { amount: '0.00' })])).endings).toEqual([HELD]);
+});
+
+describe('a dry run', () => {
+  it('shows how each row would end, is final at once, and stores nothing about any order', async () => {
+    const lives = withOrders(['A', 'B', 'C']);
+    const rows = [refund('A', '10'), refund('A', '5', '2'), refund('B', '50'), refund('C', '70'), refund('LATE', '5')];
+    const { endings, summary, results, passes, dropped } = await lives.drop('f.csv', rows, DRY);
+    expect(endings).toEqual([HELD, HELD, HELD, 'invalid refund-too-large', 'skipped unknown-order']);
+    expect(results[0]).toMatchObject({ before: '50.00', after: '35.00' });
+    expect(summary).toMatchObject({ final: true, planned: { restate: 1, cancel: 1, takenOff: { USD: '65.00' } } });
+    expect([passes, lives.cj.accepted]).toEqual([[], []]);
+    for (const { orderId } of rows) {
+      expect(await new OrderLedger(lives.documents).everything(orderId)).toMatchObject({ entries: [], refunds: [] });
+    }
+
+    await lives.restart(dropped);
+    expect(lives.cj.accepted).toEqual([]);
+    await lives.approve(dropped);
+    await lives.wait(90);
+    lives.tagged('LATE');
+    expect(await codesOf(lives, dropped)).toEqual([...Array(3).fill('confirmed'), 'refund-too-large', 'confirmed']);
+  });
+
+  it('holds new orders too, until it is approved', async () => {
+    const lives = liveAccount();
+    const { summary, dropped } = await lives.drop('o.csv', [order('A')], DRY);
+    expect([summary.planned.create, lives.cj.accepted]).toEqual([1, []]);
+    await lives.approve(dropped);
+    expect(await codesOf(lives, dropped)).toEqual(['confirmed']);
+  });
+
+  it('does not make its file older than one that is sent before it', async () => {
+    const { drop, held } = withOrders(['A']);
+    const to = (amount) => [restatement('A', { amount, updateTime: '2026-03-20' })];
+    await drop('r.csv', to('20.00'), DRY);
+    await drop('r.csv', to('30.00'));
+    await drop('r.csv', to('20.00'));
+    expect(held('A').amount).toBe('20.00');
+  });
+});
+
+describe('an approval', () => {
+  it.each([
+    ['an order that was not shown', ({ tagged }) => tagged('B')],
+    [
+      'more money',
+      ({ cj }) => cj.books.accept('restatements', { ...restatement('A'), ...nameOf('A'), amount: '80.00' }),
+    ],
+  ])('does not cover %s, nor does a retry, but a second one does', async (what, change) => {
+    const lives = withOrders(['A'], { maxTakenOff: 1 });
+    const rows = what === 'more money' ? [cancellation('A')] : [refund('A', '10'), refund('B', '10')];
+    const { dropped } = await lives.drop('f.csv', rows);
+    change(lives);
+    await lives.wait(60);
+    await lives.approve(dropped);
+    await lives.restart(dropped);
+    expect([await codesOf(lives, dropped), lives.cj.accepted]).toEqual([rows.map(() => 'held'), []]);
+    expect((await lives.reportOf(dropped)).results[0].message).toContain('more to 1 order than the plan');
+    await lives.approve(dropped);
+    expect(await codesOf(lives, dropped)).toEqual(rows.map(() => 'confirmed'));
+  });
+
+  it('outlasts a refused token', async () => {
+    const lives = withOrders(['A'], { maxCancellations: 0 });
+    const { dropped } = await lives.drop('c.csv', [cancellation('A')]);
+    const mend = lives.outage('live', { status: 401 });
+    await lives.approve(dropped);
+    expect(await codesOf(lives, dropped)).toEqual(['token-refused']);
+    mend();
+    await lives.restart(dropped);
+    expect(await codesOf(lives, dropped)).toEqual(['confirmed']);
+  });
+});
