@@ -146,7 +146,7 @@ describe.each([true, false])('corrections, with a zero record and an "original" 
   it('judges a correction by its own records when the original is older than lookbackDays', async () => {
     play();
     const [restated, cancelled] = [newId(), newId()];
-    for (const id of [restated, cancelled]) tagged(id, {}, { postingDate: daysAgo(200) });
+    for (const id of [restated, cancelled]) tagged(id, {}, { postingDate: daysAgo(200), lockingDate: undefined });
     expect((await drop('r.csv', [restatement(restated)])).outcomes).toEqual(['confirmed']);
     expect((await drop('c.csv', [cancellation(cancelled)])).outcomes).toEqual(['confirmed']);
   });
