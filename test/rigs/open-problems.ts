@@ -23,6 +23,7 @@ export function accountWithProblems(config = {}) {
   return {
     ...account,
     rows,
+    overview: () => account.file('index.html'),
     open: (folder) => rows(folder).map(({ orderId, code }) => `${orderId} ${code}`.trim()),
     news: () => account.emails().filter(({ event }) => event !== 'digest'),
     digests: () => account.emails().filter(({ event }) => event === 'digest'),

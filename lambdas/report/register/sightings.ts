@@ -14,6 +14,7 @@ const MAX_UNKNOWN = 5000;
 /** A small run keeps all of its orders, in case another run opens a problem for one while this is reporting. */
 const ALL_KEPT_UP_TO = 2000;
 const ROWS_PER_ORDER = 1000;
+const SAMPLED = 20;
 
 /** A row that may settle a problem. */
 export interface LaterRow {
@@ -62,8 +63,11 @@ export class Sightings {
     this.savings.currency = facts.account?.currency ?? UNNAMED_CURRENCY;
     for (const row of rows) {
       if (this.#fileClues.has(row.orderId)) this.repeated.add(row.orderId);
+      const isHeld = row.result?.cause?.code === 'held';
+      this.isHeld ||= isHeld;
+      if (this.sample.size < SAMPLED && row.orderId && needsPerson(row)) this.sample.add(row.orderId);
       // What a held file's row would come to is neither a problem nor an answer, until the file is released.
-      if (row.result?.tentative) continue;
+      if (isHeld || row.result?.tentative) continue;
       if (needsPerson(row)) this.#addTrouble(row, facts, this.#prints);
       if (row.continues) continue;
       this.#keep(row, this.#prints);
@@ -92,11 +96,6 @@ export class Sightings {
 
   #addTrouble(row: SettledRow, facts: FileFacts, prints: RowPrints): void {
     const orderId = prints.orderId(row);
-    if (this.sample.size < 20 && row.orderId) this.sample.add(row.orderId);
-    if (row.result?.cause?.code === 'held') {
-      this.isHeld = true;
-      return;
-    }
     // With nothing known to look for, a million bad rows need no fingerprints.
     if (this.overflows && !this.#watched.has(orderId)) return;
     const content = prints.content(row);

@@ -129,7 +129,6 @@ describe('a problem', () => {
       'its order is seen locked, though no file has it any more',
       async (shop) => {
         await shop.wait(45 * DAY);
-        shop.cj.books.lock(nameOf('A'));
         await other(shop);
       },
     ],
@@ -154,10 +153,12 @@ describe('a problem', () => {
       },
     ],
     [
-      'the day of its lock has passed, and CJ does not show it locked',
+      'the day of its lock has passed, but CJ has extended the order',
       async (shop) => {
+        shop.cj.books.extend(nameOf('A'));
         await shop.wait(45 * DAY);
         await other(shop);
+        expect(shop.rows()[0].locksAt).toBe('2026-08-11T10:00:00Z');
       },
     ],
   ])('stays open when %s', async (_, happen) => {

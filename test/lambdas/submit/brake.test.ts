@@ -49,10 +49,11 @@ describe('maxTakenOff', () => {
 
   it('holds a correction whose worth cannot be told, but not one of an order that CJ does not have', async () => {
     const { drop, outage } = withOrders(['A'], { maxTakenOff: 1000 });
-    expect((await drop('c.csv', [cancellation('NONE')])).results[0].outcome).toBe('missing');
-    outage('commissions', { status: 401 });
+    const recover = outage('commissions', { status: 401 });
     const { results } = await drop('c.csv', [cancellation('A')]);
     expect(results).toMatchObject([{ code: 'held', message: expect.stringContaining('1 order whose worth') }]);
+    recover();
+    expect((await drop('c.csv', [cancellation('GHOST')])).results[0].outcome).toBe('missing');
   });
 
   it("is a partner's own, and tells it no sum", async () => {
