@@ -1,4 +1,4 @@
-import { approvalOf } from '../../shared/ledger/runs.ts';
+import { approvalOf, isDryRun } from '../../shared/ledger/runs.ts';
 import { shortId } from '../../shared/order/sent/entry.ts';
 import { plural } from '../../shared/text/text.ts';
 import { findPipeline, findRun, type StackOptions } from '../deployment.ts';
@@ -16,7 +16,7 @@ export default async function approve(reference: string, options: StackOptions):
 
   const held = (await readSummary(pipeline, run))?.problemCounts.held ?? 0;
   // A dry run with nothing to send may still have refunds to keep for orders that are yet to come.
-  const started = held > 0 || (run.dryRun === true && !run.approved && run.batches > 0);
+  const started = held > 0 || (isDryRun(run) && run.batches > 0);
   if (started) await restart(approvalOf(run));
 
   if (options.json) printJson({ runId: run.runId, started, held });

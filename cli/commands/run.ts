@@ -157,6 +157,9 @@ async function dropAll(
     if (json) continue;
     printLines(['']);
     printSummary(summary, { linesPerCause: 2 });
+    // The stack ends with this command, so "cj-drop approve" would find no run.
+    if (summary.problemCounts.held)
+      printLines([`  To release it here, run this again with --approve${dryRun ? ' in place of --dry-run' : ''}.`]);
     printLines([`  Report: ${join(folder, REPORT_FILES.page)}`]);
   }
   // A run is done a moment before its workflow has written the overview.

@@ -1,6 +1,6 @@
 import { openOf } from '../../lambdas/report/register/problem.ts';
 import { readRegister } from '../../lambdas/report/register/register.ts';
-import type { Run } from '../../shared/ledger/runs.ts';
+import { isDryRun, type Run } from '../../shared/ledger/runs.ts';
 import { shortId } from '../../shared/order/sent/entry.ts';
 import { OVERVIEW_FILES } from '../../shared/reports/files.ts';
 import { describeCounts, nextStep } from '../../shared/reports/verdict.ts';
@@ -32,7 +32,7 @@ export default async function status(reference: string | undefined, options: Sta
         shortTime(run.receivedAt),
         run.mode,
         run.stage,
-        run.status ?? '',
+        run.dryRun ? 'dry run' : (run.status ?? ''),
         run.file,
         describeCounts({ counts: run.counts ?? {} }),
       ]),
@@ -45,11 +45,15 @@ export default async function status(reference: string | undefined, options: Sta
   return EXIT.success;
 }
 
-type RunDescription = Pick<Run, 'runId' | 'file' | 'receivedAt' | 'mode' | 'kind' | 'stage' | 'reportFolder'> &
+type RunDescription = Pick<
+  Run,
+  'runId' | 'file' | 'receivedAt' | 'mode' | 'kind' | 'stage' | 'reportFolder' | 'dryRun'
+> &
   Partial<Run['result']>;
 
-function describeRun({ runId, file, receivedAt, mode, kind, stage, reportFolder, result }: Run): RunDescription {
-  return { runId, file, receivedAt, mode, kind, stage, reportFolder, ...result };
+function describeRun(run: Run): RunDescription {
+  const { runId, file, receivedAt, mode, kind, stage, reportFolder, result } = run;
+  return { runId, file, receivedAt, mode, kind, stage, reportFolder, dryRun: isDryRun(run) || undefined, ...result };
 }
 
 async function showRun(pipeline: Pipeline, run: Run, { json }: StatusOptions): Promise<number> {

@@ -6,7 +6,7 @@ import type { FileFacts } from '../../shared/reading/file-facts.ts';
 import { isUnsplit, type Row } from '../../shared/reading/rows/row.ts';
 import { RESULT_COLUMNS } from '../../shared/reports/result-columns.ts';
 import type { SettledRow } from './settled-rows.ts';
-import { takenOffBy } from './stakes.ts';
+import { seenTakenOff } from './stakes.ts';
 
 export const RESULTS_HEADER = toCsv([[...RESULT_COLUMNS]]);
 
@@ -29,7 +29,7 @@ export function resultsCsv(rows: SettledRow[]): string {
 function valueCells(row: SettledRow): unknown[] {
   const value = row.result?.value;
   if (!value) return ['', '', '', ''];
-  const takenOff = takenOffBy(row);
+  const takenOff = seenTakenOff(row);
   return [
     formatCents(value.before),
     formatCents(value.after),

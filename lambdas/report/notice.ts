@@ -2,7 +2,9 @@ import { PublishCommand, type SNSClient } from '@aws-sdk/client-sns';
 import type { Run } from '../../shared/ledger/runs.ts';
 import type { Mode } from '../../shared/order/order.ts';
 import { rowsNeedingPerson, type Status } from '../../shared/outcomes/outcomes.ts';
+import { findingOf } from '../../shared/outcomes/problems.ts';
 import { consoleLink, REPORT_FILES } from '../../shared/reports/files.ts';
+import { leadingCause } from '../../shared/reports/problem-groups.ts';
 import { needyRows, type Summary } from '../../shared/reports/summary.ts';
 import { describeCounts, nextStep, savings, verdict } from '../../shared/reports/verdict.ts';
 import { formatCount, plural, printable } from '../../shared/text/text.ts';
@@ -34,6 +36,7 @@ export function runNotice(run: Run, summary: Summary, news: News | undefined, pr
     lines: [
       `${file}${mode === 'test' ? ' (test mode)' : ''}`,
       verdict(summary),
+      whyStopped(summary),
       news ? describeNews(news, problems) : [],
       summary.rows > 0 ? `Rows: ${describeCounts(summary)}.` : [],
       savings(summary) ?? [],
@@ -49,6 +52,12 @@ function eventOf({ stage, result }: Run, summary: Summary, news: News | undefine
   if (stage === 'submitting') return 'submitted';
   if (news || needyRows(summary) > (result?.needy ?? rowsNeedingPerson(result?.counts ?? {}))) return 'trouble';
   return summary.final && stage !== 'done' ? 'settled' : undefined;
+}
+
+/** What kept the whole run from going on, such as the limit that holds it. */
+function whyStopped(summary: Summary): string[] {
+  const leading = leadingCause(summary);
+  return leading?.isOfRun ? leading.problems.map(findingOf) : [];
 }
 
 /** The report has old problems too, so the notice says which are new. */

@@ -1,6 +1,6 @@
 import type { Bucket } from '../../shared/aws/bucket.ts';
 import { together } from '../../shared/aws/parallel.ts';
-import type { Run } from '../../shared/ledger/runs.ts';
+import { isDryRun, type Run } from '../../shared/ledger/runs.ts';
 import { cause, fileProblem, type Problem } from '../../shared/outcomes/problems.ts';
 import type { FileFacts } from '../../shared/reading/file-facts.ts';
 import { parseInboxKey } from '../../shared/reading/inbox-key.ts';
@@ -76,7 +76,7 @@ export async function reviewRun(
     tally.addProblem(problem);
 
   const final = !isAwaited || checking.finished;
-  const dryRun = (run.dryRun && !run.approved) || undefined;
+  const dryRun = isDryRun(run) || undefined;
   const plansNothing = dryRun && !facts.refused && !tally.counts['not-sent'];
   const summary: Summary = {
     ...summarize({ ...run, final }, facts, tally, clock.now()),

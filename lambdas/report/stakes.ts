@@ -9,7 +9,7 @@ import { toInstant } from '../../shared/time/time.ts';
 import type { SettledRow } from './settled-rows.ts';
 
 /** What a row adds to its run's `takenOff`: only what CJ is seen to have taken off, and each order's once. */
-export function takenOffBy({ outcome, continues, result }: SettledRow): number | undefined {
+export function seenTakenOff({ outcome, continues, result }: SettledRow): number | undefined {
   return outcome === 'confirmed' && !continues && !result?.shared ? changeOf(result) : undefined;
 }
 

@@ -1,12 +1,11 @@
 import type { Bucket } from '../../shared/aws/bucket.ts';
 import { count } from '../../shared/aws/telemetry.ts';
-import type { Run } from '../../shared/ledger/runs.ts';
+import { isDryRun, type Run } from '../../shared/ledger/runs.ts';
 import { countedOutcomes } from '../../shared/outcomes/outcomes.ts';
 import type { Summary } from '../../shared/reports/summary.ts';
 import type { Clock } from '../../shared/time/clock.ts';
 import { digestNotice } from './digest-notice.ts';
 import { type PublishNotice, runNotice } from './notice.ts';
-import { isDryRun } from './register/enter-report.ts';
 import { listingOf, type Stored, updateRegister } from './register/register.ts';
 
 /** Sends a run's notice, and what the register has for it to tell. Only then is that struck off, so none is lost. */

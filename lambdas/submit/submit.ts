@@ -4,6 +4,7 @@ import { CALL_LIMIT } from '../../shared/cj/commissions.ts';
 import type { SendOrders } from '../../shared/cj/tracking.ts';
 import { ordersDueToLock } from '../../shared/ledger/awaited-locks.ts';
 import { LockReader, recordsInDoubt } from '../../shared/ledger/mirror/locks.ts';
+import { isDryRun } from '../../shared/ledger/runs.ts';
 import type { Mode } from '../../shared/order/order.ts';
 import { type Cause, cause } from '../../shared/outcomes/problems.ts';
 import { askMirror, type CommissionDetail } from '../../shared/run/ask-mirror.ts';
@@ -124,7 +125,7 @@ async function work(step: Step, deps: SubmitDeps): Promise<Pause | undefined> {
 
 /** A lock closes an open problem, and its row may long have left the export. */
 async function rereadAwaitedLocks({ run: { run, mirror, documents }, locks, invocation }: Step): Promise<void> {
-  if (!mirror || run.mode !== 'live' || (run.dryRun && !run.approved)) return;
+  if (!mirror || run.mode !== 'live' || isDryRun(run)) return;
   const orderIds = await ordersDueToLock(documents, mirror.companyId, invocation.now());
   const recordsOf = await mirror.records(orderIds);
   await locks.reread(orderIds.flatMap((orderId) => recordsInDoubt(recordsOf(orderId))));

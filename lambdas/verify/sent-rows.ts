@@ -10,9 +10,8 @@ import { lossIn, type Sent, withLoss, withMissing } from '../../shared/order/sen
 import { contentOf } from '../../shared/order/wanted/wanted.ts';
 import type { Progress, Result } from '../../shared/run/formats.ts';
 import type { OpenRun } from '../../shared/run/open-run.ts';
-import { judgedResult } from '../../shared/run/results.ts';
+import { judgedResult, type Pass, type ResultChange } from '../../shared/run/results.ts';
 import { sentFor, type Task } from '../../shared/run/tasks.ts';
-import type { Pass, ResultChange } from './pass.ts';
 
 /** A row that CJ has accepted and has not been seen to post. */
 interface SentRow {

@@ -2,8 +2,8 @@ import { type LockReader, recordsInDoubt } from '../../shared/ledger/mirror/lock
 import { postedSince } from '../../shared/order/observed/history.ts';
 import { isOpen, type Progress } from '../../shared/run/formats.ts';
 import type { OpenRun } from '../../shared/run/open-run.ts';
+import type { Pass } from '../../shared/run/results.ts';
 import { sentFor, type Task, tasksOf } from '../../shared/run/tasks.ts';
-import type { Pass } from './pass.ts';
 import { judgeSentRows } from './sent-rows.ts';
 import { lookOutForOrders } from './watched-rows.ts';
 

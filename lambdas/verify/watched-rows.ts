@@ -1,9 +1,8 @@
 import { plan } from '../../shared/order/reconcile/plan.ts';
 import type { Progress } from '../../shared/run/formats.ts';
 import type { OpenRun } from '../../shared/run/open-run.ts';
-import { watchedResult } from '../../shared/run/results.ts';
+import { type Pass, type ResultChange, watchedResult } from '../../shared/run/results.ts';
 import type { Task } from '../../shared/run/tasks.ts';
-import type { Pass, ResultChange } from './pass.ts';
 
 /** Rows whose order was known nowhere become due once it appears, and end as they were told to if it never does. */
 export async function lookOutForOrders(

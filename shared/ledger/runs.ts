@@ -59,6 +59,11 @@ export type Run = z.infer<typeof runSchema>;
 /** Object metadata by which the command line asks for a dry run. */
 export const DRY_RUN_METADATA = 'cj-drop-dry-run';
 
+/** A run that is held on purpose, and has not been released. */
+export function isDryRun({ dryRun, approved }: Run): boolean {
+  return Boolean(dryRun && !approved);
+}
+
 /** What `cj-drop approve` changes in a run. It releases the plan that this attempt has shown, and no other. */
 export function approvalOf({ attempt, approvals = [] }: Run): Pick<Run, 'approved' | 'approvals'> {
   return { approved: true, approvals: [...new Set([...approvals, attempt])] };

@@ -3,7 +3,7 @@ import { formatCount, listed, plural } from '../text/text.ts';
 import { type Sums, showSums } from './money-text.ts';
 import type { Effects, Summary } from './summary.ts';
 
-const EFFECTS = ['lowered', 'restated', 'cancelled', 'created'] as const;
+export const EFFECTS = ['lowered', 'restated', 'cancelled', 'created'] as const;
 
 /** The effects that occur. */
 export function countedEffects(effects: Effects | undefined): [keyof Effects, number][] {

@@ -39,8 +39,12 @@ export function problemGroups({ problems, problemCounts }: Summary): ProblemGrou
 }
 
 /** Undoes `rowProblem`, for a cause that is no more of this line than of any other. */
+export function withoutLine(message: string): string {
+  return capitalized(message.replace(/^Line \d+: /, ''));
+}
+
 function ofNoLine({ line, message, ...problem }: Problem): Problem {
-  return { ...problem, message: capitalized(message.replace(`Line ${line}: `, '')) };
+  return { ...problem, message: withoutLine(message) };
 }
 
 /** The one cause that explains how the run ended, if there is one. A report says it first. */
@@ -55,9 +59,10 @@ export function leadingCause(summary: Summary): ProblemGroup | undefined {
   const stopped = ofRun.reduce((sum, { count }) => sum + count, 0);
   // Rows that could not be looked up only echo whatever stopped the others.
   const stop = ofRun.find(({ code }) => code !== 'cannot-look-up') ?? ofRun[0];
+  // A daily export has a few old problems too, which must not bury what stopped it today.
   return (
     ofRun.find(({ code }) => code === 'held') ??
-    (stopped >= needy ? stop : errors.find(({ setting, count }) => setting && count >= needy))
+    (2 * stopped > needy ? stop : errors.find(({ setting, count }) => setting && count >= needy))
   );
 }
 
@@ -68,7 +73,7 @@ export function hasWarnings(summary: Summary): boolean {
 /** The rows of an order in a shop's export share their problems. */
 export function withoutRepeats(problems: Problem[], summary: Summary): Problem[] {
   if (unitOf(summary) === 'row') return problems;
-  const messages = problems.map((problem) => ofNoLine(problem).message);
+  const messages = problems.map(({ message }) => withoutLine(message));
   return problems.filter((_, at) => messages.indexOf(messages[at] ?? '') === at);
 }
 

@@ -18,6 +18,9 @@ export interface Pass {
   now: number;
 }
 
+/** A row's place in its batch, and its new result. */
+export type ResultChange = [index: number, result: Result];
+
 /** What a run's results alone do not say of its rows. */
 export interface Progression {
   /** Why a row has not been sent. */

@@ -3,7 +3,7 @@ import { constants, gunzip, gunzipSync, gzip, gzipSync } from 'node:zlib';
 import type { z } from 'zod';
 import type { Bucket } from '../aws/bucket.ts';
 import type { OrderRow } from '../order/order.ts';
-import type { Refund } from '../order/refund.ts';
+import type { RefundRow } from '../order/refund.ts';
 import type { Cause } from '../outcomes/problems.ts';
 import type { ReadRow, Row } from '../reading/rows/row.ts';
 import {
@@ -22,11 +22,6 @@ import { type BatchPlan, batchPlanSchema, type Figures, type Mark, markSchema, t
 
 export class WorkFileError extends Error {
   override readonly name = 'WorkFileError';
-}
-
-export interface RefundRow {
-  line: number;
-  refund: Refund;
 }
 
 /** A batch's results, open for change. Saving fails if another invocation has saved since they were read. */

@@ -174,6 +174,20 @@ describe('approve', () => {
     expect(await outcomesAfter('approve')).toEqual(['confirmed', 'confirmed']);
     expect((await command(['approve', run.runId])).stdout).toContain('is not held');
   });
+
+  it('releases a dry run, which shows its plan and emails nobody', async () => {
+    await drop('dry-sale.csv', [order('DRY')]);
+    const cwd = folderWith({ 'dry.csv': [restatement('DRY')] });
+    const { runId, planned } = (await command(['send', 'dry.csv', '--dry-run', '--wait', '--json'], { cwd })).json();
+    expect(planned).toEqual({ create: 0, restate: 1, cancel: 0, takenOff: { USD: '20.00' } });
+    expect((await command(['status', '--limit', '1'])).stdout).toMatch(/dry run +dry\.csv/);
+    const notices = await noticesOf({ runId });
+    expect([takenFor('DRY').length, notices.map((each) => each.MessageAttributes.news.Value)]).toEqual([1, ['false']]);
+
+    await command(['approve', runId]);
+    await settle();
+    expect((await reportOf('dry.csv')).summary).toMatchObject({ status: 'success', takenOff: planned.takenOff });
+  });
 });
 
 describe('redrive', () => {

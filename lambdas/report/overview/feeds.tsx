@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { useContext } from 'preact/hooks';
+import { EFFECTS } from '../../../shared/reports/deeds.ts';
 import type { Effects } from '../../../shared/reports/summary.ts';
 import { formatCount, plural, printable } from '../../../shared/text/text.ts';
 import { DAY_MS, toDay } from '../../../shared/time/time.ts';
@@ -10,7 +11,6 @@ import { dayAndTime, FileName, ReportLinks, shortDay, type View, ViewContext } f
 
 const DAYS_SHOWN = 30;
 const LATEST = 15;
-const EFFECTS = ['lowered', 'cancelled', 'restated', 'created'] as const satisfies (keyof Effects)[];
 
 type Deeds = [effect: keyof Effects, orders: number][];
 

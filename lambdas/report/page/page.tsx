@@ -27,6 +27,8 @@ export function renderPage({ changes, ...cases }: ProblemsProps & { changes?: Ch
     ({ severity }) => severity,
   );
   const step = nextStep(summary);
+  const needs = <Problems heading="What needs a person" groups={error} said={step} {...cases} />;
+  const table = changes && <ChangeTable summary={summary} changes={changes} />;
   return renderDocument(
     `${summary.rehearsal ? 'Rehearsal: ' : ''}${printable(summary.file)}: ${summary.status}`,
     REPORT_STYLES,
@@ -39,10 +41,12 @@ export function renderPage({ changes, ...cases }: ProblemsProps & { changes?: Ch
           for up to 48 hours. This page is rewritten after each check.
         </p>
       )}
-      <Problems heading="What needs a person" groups={error} said={step} {...cases} />
+      {!summary.planned && needs}
       <Deeds summary={summary} />
+      {/* In a held file, it is the plan that needs a person. */}
+      {summary.planned && [table, needs]}
       <Problems heading="Worth a look" groups={warning} said={step} {...cases} />
-      {changes && <ChangeTable summary={summary} changes={changes} />}
+      {!summary.planned && table}
       <OutcomeTable summary={summary} />
       <Reading summary={summary} />
       <footer>

@@ -60,6 +60,7 @@ export const REPORT_STYLES = `
   header .advice { margin-top: .5rem; }
   header + .banner { margin: .75rem 0 0; }
   .figures.orders dd { font-size: 1.6rem; }
+  .figures.money dd { font-size: 1.35rem; }
   .figures + .figures { padding-top: .7rem; border-top: 1px solid var(--line); }
   header + #deeds > .passed:first-child { margin-top: .75rem; }
   .scrolls { overflow-x: auto; }
@@ -74,6 +75,7 @@ export const REPORT_STYLES = `
   .values .words { text-align: left; white-space: normal; }
   .values .id { min-width: 6rem; }
   .values .word { text-align: left; }
+  .changes .word { padding-left: 2rem; }
   .count { flex: none; padding: 0 .6rem; border-radius: 1rem; background: var(--wash); }
   .code { margin: 0; }
   article > .figures { margin-top: 0; }
@@ -89,7 +91,8 @@ export const REPORT_STYLES = `
   @media (max-width: 30rem) {
     .facts { grid-template-columns: 2fr 3fr; font-size: .9rem; }
     .values { font-size: .8rem; }
-    .values th, .values td { padding: .4rem .3rem; }
+    .figures.money dd { font-size: 1.1rem; }
+    .values th, .values td, .changes .word { padding: .4rem .3rem; }
     .values tr > :first-child { padding-left: .6rem; }
     .values tr > :last-child { padding-right: .6rem; }
     .values .id { min-width: 4rem; }

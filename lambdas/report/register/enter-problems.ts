@@ -8,7 +8,7 @@ import { answers, isLater, mends } from './settled-by-rows.ts';
 import type { Sighting } from './sighting.ts';
 import type { Sightings } from './sightings.ts';
 
-export const MAX_NEW_PROBLEMS = 1000;
+const MAX_NEW_PROBLEMS = 1000;
 /** Every report reads all open problems, so one sender's must not grow without end. */
 const MAX_OPEN_PER_SENDER = 10_000;
 
@@ -49,10 +49,8 @@ export function enterProblems(
   const ofFile = problemOfFile(run, summary, sightings, isFlooded);
   const opened: Opened = { ids: [], outcomes: {} };
   if (enterFile(problems, open.filter(isOfFile), ofFile, reported) && ofFile) {
-    const { 'not-sent': unsent, missing = 0 } = summary.counts;
-    const [unknown = 0, unchecked] = [summary.unknownOrders, summary.problemCounts['never-checked']];
     opened.ids.push(ofFile.id);
-    opened.outcomes = { 'not-sent': unsent, missing: missing - unknown, submitted: unchecked };
+    opened.outcomes = outcomesOf(ofFile, summary);
   }
   for (const { problem, outcome } of isFlooded ? [] : fresh) {
     problems.set(problem.id, structuredClone(problem));
@@ -60,6 +58,13 @@ export function enterProblems(
     if (outcome) opened.outcomes[outcome] = (opened.outcomes[outcome] ?? 0) + 1;
   }
   return opened;
+}
+
+/** What the alarms count of a whole file's problem. A held file's other rows only show how they would end. */
+function outcomesOf({ stage }: Tracked, { counts, problemCounts, unknownOrders = 0 }: Summary): Counts {
+  const { 'not-sent': unsent, missing = 0 } = counts;
+  if (stage === 'held') return { 'not-sent': unsent };
+  return { 'not-sent': unsent, missing: missing - unknownOrders, submitted: problemCounts['never-checked'] };
 }
 
 function settle(problem: Tracked, { run, summary, companyId, sightings }: Reported): void {

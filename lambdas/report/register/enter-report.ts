@@ -1,5 +1,5 @@
 import type { Documents } from '../../../shared/ledger/documents.ts';
-import type { Run } from '../../../shared/ledger/runs.ts';
+import { isDryRun, type Run } from '../../../shared/ledger/runs.ts';
 import { countedOutcomes } from '../../../shared/outcomes/outcomes.ts';
 import { needyRows } from '../../../shared/reports/summary.ts';
 import { WORK_FILE_DAYS } from '../../../shared/run/schedule.ts';
@@ -17,11 +17,6 @@ const REPORTING_MS = (WORK_FILE_DAYS + 1) * DAY_MS;
 /** How long after its row was last seen an answer is remembered. */
 const ANSWER_KEPT_MS = 400 * DAY_MS;
 const NAMED_IN_NEWS = 5;
-
-/** A run that is held on purpose, and has not been released. */
-export function isDryRun({ dryRun, approved }: Run): boolean {
-  return Boolean(dryRun && !approved);
-}
 
 /**
  * Brings the register up to date with one report, and with what CJ's records now show. Gives the problems that

@@ -1,6 +1,7 @@
 import type { Run } from '../../../shared/ledger/runs.ts';
 import { isError, type Problem } from '../../../shared/outcomes/problems.ts';
 import { parseInboxKey } from '../../../shared/reading/inbox-key.ts';
+import { withoutLine } from '../../../shared/reports/problem-groups.ts';
 import { needyRows, type Summary } from '../../../shared/reports/summary.ts';
 import { WORK_FILE_DAYS } from '../../../shared/run/schedule.ts';
 import { plural } from '../../../shared/text/text.ts';
@@ -17,15 +18,14 @@ export function problemOfFile(
   isFlooded: boolean,
 ): Tracked | undefined {
   const errors = summary.problems.filter(isError);
-  const common = { rows: {}, clues: [...sightings.sample], ...seenIn(run) };
+  const common = { rows: {}, clues: [...new Set(sightings.sample)], ...seenIn(run) };
   // Past this a held file cannot be approved.
   const until = common.lastSeen + WORK_FILE_DAYS * DAY_MS;
   const named = (stage: 'refused' | 'held', error: Problem | undefined): Tracked | undefined =>
     error && {
       // A file that is held again after it was approved is news again.
       id: fingerprint(run.runId, stage === 'held' && run.attempt),
-      ...{ code: error.code, message: error.message.replace(/^Line \d+: (.)/, (_, first) => first.toUpperCase()) },
-      ...{ stage, until, ...common },
+      ...{ code: error.code, message: withoutLine(error.message), stage, until, ...common },
     };
   if (summary.refused) return named('refused', errors[0]);
   if (sightings.isHeld)
@@ -46,9 +46,10 @@ export function problemOfFile(
 /** Whether a run's file is the one with this problem, dropped again or in a later version. */
 export function isSameFile({ source, clues = [], stage }: Tracked, run: Run, { repeated }: Sightings): boolean {
   if (source.runId === run.runId) return true;
-  if (source.feed) return source.feed === run.feed;
-  const [earlier, later] = [parseInboxKey(source.file), parseInboxKey(run.file)];
+  // A feed may bring only each day's news, and then its next file has none of what was held.
+  if (source.feed && stage !== 'held') return source.feed === run.feed;
   if (stage !== 'refused') return source.kind === run.kind && clues.some((orderId) => repeated.has(orderId));
+  const [earlier, later] = [parseInboxKey(source.file), parseInboxKey(run.file)];
   // A file may be refused before its feed is known, or for being in the wrong folder.
   return earlier.fileName === later.fileName || (!!run.feed && earlier.folders.join() === later.folders.join());
 }

@@ -15,7 +15,7 @@ export interface Sighting {
   outcome: Outcome | undefined;
 }
 
-export function stageOf({ result, outcome }: SettledRow): Stage {
+function stageOf({ result, outcome }: SettledRow): Stage {
   if (!result) return 'reading';
   if (outcome === 'not-sent') return 'sending';
   return outcome === 'invalid' || outcome === 'rejected' ? 'rules' : 'posting';

@@ -14,7 +14,8 @@ const MAX_UNKNOWN = 5000;
 /** A small run keeps all of its orders, in case another run opens a problem for one while this is reporting. */
 const ALL_KEPT_UP_TO = 2000;
 const ROWS_PER_ORDER = 1000;
-const SAMPLED = 20;
+/** From each end of the file, since an export drops its oldest orders and may have them at either. */
+const SAMPLED = 10;
 
 /** A row that may settle a problem. */
 export interface LaterRow {
@@ -28,8 +29,8 @@ export class Sightings {
   readonly troubles = new Map<string, Sighting>();
   /** The clues of whole files' problems that this run has the orders of. */
   readonly repeated = new Set<string>();
-  /** The first orders in trouble or held, by which a later file is known to be this one again. */
-  readonly sample = new Set<string>();
+  /** Orders in trouble or held, by which a later file is known to be this one again. */
+  readonly sample: string[] = [];
   readonly savings: Savings = { currency: UNNAMED_CURRENCY, saved: 0, lost: 0 };
   /** There were more problems than are kept here. */
   overflows = false;
@@ -65,7 +66,8 @@ export class Sightings {
       if (this.#fileClues.has(row.orderId)) this.repeated.add(row.orderId);
       const isHeld = row.result?.cause?.code === 'held';
       this.isHeld ||= isHeld;
-      if (this.sample.size < SAMPLED && row.orderId && needsPerson(row)) this.sample.add(row.orderId);
+      if (row.orderId && !row.continues && needsPerson(row) && this.sample.push(row.orderId) > 2 * SAMPLED)
+        this.sample.splice(SAMPLED, 1);
       // What a held file's row would come to is neither a problem nor an answer, until the file is released.
       if (isHeld || row.result?.tentative) continue;
       if (needsPerson(row)) this.#addTrouble(row, facts, this.#prints);

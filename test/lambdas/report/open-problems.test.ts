@@ -207,6 +207,17 @@ describe('a problem', () => {
     expect(await shop.opened('3.csv', bad.slice(0, 1))).toBe(1);
   });
 
+  it('of a row that CJ has dropped twice closes by a retry, which alone sends it a third time', async () => {
+    const shop = accountWithProblems();
+    shop.tagged('A');
+    shop.dropsInSilence(() => shop.sent('A').length < 3);
+    for (const day of [1, 2, 3]) await shop.drop(`returns/${day}.csv`, [total('A', '10.00')]);
+    expect([shop.sent('A').length, shop.open()]).toEqual([2, ['A never-posted']]);
+    await shop.restart(shop.drops.at(-1));
+    await shop.settle();
+    expect([shop.held('A').amount, shop.open(), shop.news().length]).toEqual(['40.00', [], 1]);
+  });
+
   it('closes when its own run is retried', async () => {
     const shop = accountWithProblems();
     const recover = shop.outage('live');
@@ -260,8 +271,33 @@ describe('a whole file', () => {
     const { dropped } = await shop.drop('cancellations/1.csv', [cancellation('A'), cancellation('B')]);
     await shop.drop('cancellations/2.csv', [cancellation('C')]);
     expect([shop.open(), shop.news().length, shop.alarms().length]).toEqual([['held'], 1, 1]);
+    expect(shop.news()[0].message).toContain('would cancel 2 orders for good, and maxCancellations is 1');
     await shop.approve(dropped);
     expect(shop.open()).toEqual([]);
+  });
+
+  it('that is held in a feed stays listed until a later file of the feed has its orders, at either end', async () => {
+    const shop = accountWithProblems({ maxTakenOff: 100 });
+    const ids = Array.from({ length: 30 }, (_, at) => `N${at}`);
+    for (const id of [...ids, 'NEXT']) shop.tagged(id);
+    await shop.drop(
+      'returns/1.csv',
+      ids.map((id) => total(id, '40.00')),
+    );
+    await shop.drop('returns/2.csv', [total('NEXT', '4.00')]);
+    expect(shop.open()).toEqual(['held']);
+    await shop.drop('returns/3.csv', [total('N29', '4.00')]);
+    expect(shop.open()).toEqual([]);
+  });
+
+  it('that is held sets off no alarm for the old problems that it repeats', async () => {
+    const shop = accountWithProblems({ maxTakenOff: 20 });
+    for (const id of ['A', 'B']) shop.tagged(id);
+    shop.dropsInSilence(() => true);
+    for (const day of [1, 2]) await shop.drop(`returns/${day}.csv`, [total('A', '10.00')]);
+    const { endings } = await shop.drop('returns/3.csv', [total('A', '10.00'), total('B', '40.00')]);
+    expect(endings).toEqual(['missing never-posted', 'not-sent held']);
+    expect(shop.alarms().map(({ name }) => name)).toEqual(['Rows.missing', 'Rows.not-sent']);
   });
 
   it("with over 1,000 problems is one, which its sender's next good file closes", async () => {

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { REGISTER_KEY } from '../../../lambdas/report/register/register.ts';
 import { hasBrowser, useBrowser } from '../../rigs/browser.ts';
-import { order } from '../../rigs/files.ts';
+import { order, orders } from '../../rigs/files.ts';
 import { nameOf } from '../../rigs/lives.ts';
 import { accountWithProblems, total } from '../../rigs/open-problems.ts';
 
@@ -42,6 +42,16 @@ it('says that a test or a simulator is a rehearsal, and keeps tests apart from l
   shop.deps.standIn = 'simulator';
   await shop.drop('simulated.csv', [order('S')]);
   expect(shop.overview()).toContain('A simulator stood in for CJ');
+});
+
+it('says once what stopped a whole run, in its report too, whatever old problem the file has', async () => {
+  const shop = accountWithProblems();
+  shop.outage('live', { status: 401 });
+  const { html } = await shop.drop('a.csv', [...orders('A', 12), order('OLD', { amount: 'x' })]);
+  expect(html).toContain('<h1>All 13 rows need attention. CJ refused the access token.</h1>');
+  expect(shop.open()).toHaveLength(13);
+  expect(shop.overview().match(/CJ refused the token/g)).toHaveLength(1);
+  expect(shop.overview()).toMatch(/<h3>12 orders<.*600\.00.*A-9 and 2 more/);
 });
 
 describe('in the report bucket', () => {

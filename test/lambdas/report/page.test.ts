@@ -98,9 +98,17 @@ describe.skipIf(!hasBrowser)('in Chromium', () => {
   it("shows a held file's plan under the command that releases it, with yen as whole yen", async () => {
     const { tag, drop } = reportingWorld({ maxTakenOff: 1, accounts: [{ ...ACCOUNT, currency: 'JPY' }] });
     tag('Y', { amount: '12000.00', currency: 'JPY' });
-    const { html } = await drop('held.csv', [restatement('Y', { amount: '9000', currency: 'JPY' })]);
+    const { html } = await drop(
+      'held.csv',
+      ['9000', 'x'].map((amount, at) => restatement('YZ'[at], { amount, currency: 'JPY' })),
+    );
     const { texts } = await open(html);
     expect((await texts('header'))[0]).toMatch(/taking off 3,000\sJPY of order value.*cj-drop approve/s);
+    expect((await texts('h2')).slice(0, 3)).toEqual([
+      'What it would do',
+      'Order value before and after, in JPY',
+      'What needs a person',
+    ]);
     expect(await texts('.changes tbody tr')).toEqual(['Y\t2\twould lower\t12,000\t9,000\t3,000']);
   });
 
