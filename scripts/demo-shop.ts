@@ -11,14 +11,19 @@ const TAX_RATE = 0.08;
 const SHIPPING = 900;
 
 const GOODS = Object.entries({ 'RAIN-JACKET': 18900, BOOTS: 24000, 'WOOL-SWEATER': 12500, DAYPACK: 8900, TENT: 42000 });
-/** Each with its part of the referred orders, and the share of its orders of which something comes back. */
+/** Each with its commission, its part of the referred orders, and the share of them of which something comes back. */
 const PUBLISHERS = [
-  { name: 'Example Cashback', upTo: 0.36, returns: 0.22 },
-  { name: 'Example Coupons', upTo: 0.62, returns: 0.45 },
-  { name: 'Example Gear Reviews', upTo: 0.82, returns: 0.1 },
-  { name: 'Example Newsletter', upTo: 0.94, returns: 0.12 },
-  { name: 'Example Price Search', upTo: 1, returns: 0.2 },
-];
+  { name: 'Example Cashback', rate: 0.08, upTo: 0.36, returns: 0.22 },
+  { name: 'Example Coupons', rate: 0.06, upTo: 0.62, returns: 0.45 },
+  { name: 'Example Gear Reviews', rate: 0.12, upTo: 0.82, returns: 0.1 },
+  { name: 'Example Newsletter', rate: 0.1, upTo: 0.94, returns: 0.12 },
+  { name: 'Example Price Search', rate: 0.05, upTo: 1, returns: 0.2 },
+].map((each, at) => ({
+  ...each,
+  id: String(9_990_001 + at),
+  websiteId: String(8_880_001 + at),
+  websiteName: each.name,
+}));
 
 type Row = Record<string, string | number>;
 type Mishap = 'twice' | 'tax' | 'upsell' | 'test-order' | 'untracked' | 'other-store';
@@ -34,7 +39,7 @@ const MISHAPS: [every: number, Mishap][] = [
 ];
 
 /** Lives three months of a made-up shop up to `now`. CJ's tag records its sales, and nobody corrects any. */
-export function liveDemoShop({ books }: Simulator, now: number): Row[] {
+export function liveDemoShop({ books, behaviour }: Simulator, now: number): Row[] {
   const random = seeded(31_337);
   const rows: Row[][] = [];
   let referred = 0;
@@ -62,15 +67,10 @@ export function liveDemoShop({ books }: Simulator, now: number): Row[] {
       amount: formatCents(amount),
       currency: 'USD',
     };
-    const posting = {
-      postingDate: toInstant(placedAt + HOUR_MS),
-      publisherId: String(9_990_001 + PUBLISHERS.indexOf(publisher)),
-      publisherName: publisher.name,
-    };
-    for (let times = mishap === 'twice' ? 2 : 1; times > 0; times -= 1) {
-      const record = books.track(order, posting);
-      if (Date.parse(record.lockingDate ?? '') < now) books.lock(order);
-    }
+    behaviour.publisherOf = () => publisher;
+    const posting = { postingDate: toInstant(placedAt + HOUR_MS) };
+    books.track(order, posting);
+    if (mishap === 'twice') books.track(order, posting);
   }
   return rows.reverse().flat();
 }
