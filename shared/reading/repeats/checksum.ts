@@ -14,9 +14,9 @@ export function checksum(text: string): number {
   // Two sums that do not wait for each other keep the processor busy.
   let even = length;
   let odd = 0;
-  for (let at = 0; at < end >> 2; at += 2) {
-    even = stir(even ^ (words[at] ?? 0), 0x9e3779b1);
-    odd = stir(odd ^ (words[at + 1] ?? 0), 0x85ebca6b);
+  for (let at = 0, all = words; at < end >> 2; at += 2) {
+    even = stir(even ^ (all[at] ?? 0), 0x9e3779b1);
+    odd = stir(odd ^ (all[at + 1] ?? 0), 0x85ebca6b);
   }
   return (even ^ stir(odd, 0xc2b2ae35)) >>> 0;
 }

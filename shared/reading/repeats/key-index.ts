@@ -5,6 +5,8 @@ const PAGE_BITS = 16;
 const PAGE_SIZE = 1 << PAGE_BITS;
 /** Room for 16 million entries, over three times the rows that a file may have. */
 const ENTRY_MASK = 2 ** 24 - 1;
+/** From a taken slot to the next one to try. It is odd, so it reaches all, and clears a run of neighbours. */
+const STRIDE = 61;
 
 /** A growing list of numbers outside the JavaScript heap. Unset entries are 0. */
 export class NumberList {
@@ -51,7 +53,8 @@ export class KeyIndex {
     let c = stir(0x2545f491 ^ group, 0xc2b2ae35);
     for (let at = 0; at < key.length; at += 1) {
       const code = key.charCodeAt(at);
-      a = stir(a ^ code, 0x9e3779b1);
+      // Orders are mostly numbered in a row. Ten neighbours then get slots side by side, in one fetch from memory.
+      a = at === key.length - 1 ? (a + code) | 0 : stir(a ^ code, 0x9e3779b1);
       b = stir(b ^ code, 0x85ebca6b);
       c = stir(c ^ code, 0xc2b2ae35);
     }
@@ -69,7 +72,7 @@ export class KeyIndex {
       ) {
         return entry;
       }
-      slot = (slot + 1) & mask;
+      slot = (slot + STRIDE) & mask;
     }
     const entry = this.#size++;
     hashes.set(3 * entry, a);
@@ -89,7 +92,7 @@ export class KeyIndex {
     const mask = this.#slots.length - 1;
     for (let entry = 0; entry < this.#size; entry += 1) {
       let slot = this.#hashes.get(3 * entry) & mask;
-      while (this.#slots[slot] !== 0) slot = (slot + 1) & mask;
+      while (this.#slots[slot] !== 0) slot = (slot + STRIDE) & mask;
       this.#fill(slot, entry);
     }
   }

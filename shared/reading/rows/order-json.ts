@@ -1,6 +1,7 @@
 import type { Item, Order } from '../../order/order.ts';
 
-const [SPACE, QUOTE, BACKSLASH, TILDE] = [32, 34, 92, 126];
+/** ASCII without control characters, quotes and backslashes. */
+const PLAIN = /^[ !#-[\]-~]*$/;
 
 type Written =
   | ('enterpriseId' | 'actionTrackerId' | 'orderId' | 'eventTime' | 'updateTime' | 'cjEvent' | 'sid' | 'adId')
@@ -14,8 +15,7 @@ type WritableOrder = Order & Record<Exclude<keyof Order, Written>, never>;
  * it knows the fields, and that ids, money, times and choices have been checked and need no escapes.
  */
 export function orderJson(order: WritableOrder): string {
-  let json = `{"enterpriseId":"${order.enterpriseId}","actionTrackerId":${order.actionTrackerId}`;
-  json += `,"orderId":"${escaped(order.orderId)}`;
+  let json = opening(order.enterpriseId, order.actionTrackerId) + escaped(order.orderId);
   if (order.eventTime !== undefined) json += `","eventTime":"${order.eventTime}`;
   if (order.updateTime !== undefined) json += `","updateTime":"${order.updateTime}`;
   if (order.cjEvent !== undefined) json += `","cjEvent":"${escaped(order.cjEvent)}`;
@@ -29,40 +29,41 @@ export function orderJson(order: WritableOrder): string {
   json += '"';
   if (order.adId !== undefined) json += `,"adId":${order.adId}`;
   if (order.promotionalPropertyId !== undefined) json += `,"promotionalPropertyId":${order.promotionalPropertyId}`;
-  if (order.items) json += `,"items":[${list(order.items, itemJson)}]`;
-  if (order.verticalParameters) json += `,"verticalParameters":{${fields(order.verticalParameters)}}`;
-  if (order.customParameters) json += `,"customParameters":[${list(order.customParameters, pairJson)}]`;
-  if (order.bypassChannel) json += `,"bypassChannel":{${fields(order.bypassChannel)}}`;
-  if (order.ids) json += `,"ids":{${fields(order.ids)}}`;
-  return `${json}}`;
+  if (order.items) json = withItems(json, order.items);
+  return json + closing(order.verticalParameters, order.customParameters, order.bypassChannel, order.ids);
 }
 
-/** Plain ASCII stands in JSON as it is. Anything else is left to `JSON.stringify`. */
+/** Joining the pieces is most of the work, and those at either end are mostly the same as in the order before. */
+function remembering<A, B, C, D>(write: (a: A, b: B, c?: C, d?: D) => string): typeof write {
+  let last: { a: A; b: B; c?: C; d?: D; text: string } | undefined;
+  return (a, b, c, d) => {
+    if (!last || last.a !== a || last.b !== b || last.c !== c || last.d !== d) {
+      last = { a, b, c, d, text: write(a, b, c, d) };
+    }
+    return last.text;
+  };
+}
+
+const opening = remembering((enterpriseId: string, actionTrackerId: number) =>
+  JSON.stringify({ enterpriseId, actionTrackerId, orderId: '' }).slice(0, -2),
+);
+
+const closing = remembering((verticalParameters, customParameters, bypassChannel, ids) => {
+  const json = JSON.stringify({ verticalParameters, customParameters, bypassChannel, ids });
+  return json === '{}' ? '}' : `,${json.slice(1)}`;
+});
+
 function escaped(text: string): string {
-  for (let at = 0; at < text.length; at += 1) {
-    const code = text.charCodeAt(at);
-    if (code < SPACE || code > TILDE || code === QUOTE || code === BACKSLASH) return JSON.stringify(text).slice(1, -1);
+  return PLAIN.test(text) ? text : JSON.stringify(text).slice(1, -1);
+}
+
+function withItems(start: string, items: Item[]): string {
+  let json = start;
+  let before = ',"items":[{"sku":"';
+  for (const { sku, unitPrice, quantity, discount } of items) {
+    json += `${before}${escaped(sku)}","unitPrice":"${unitPrice}","quantity":${quantity}`;
+    if (discount !== undefined) json += `,"discount":"${discount}"`;
+    before = '},{"sku":"';
   }
-  return text;
-}
-
-function itemJson({ sku, unitPrice, quantity, discount }: Item): string {
-  const end = discount === undefined ? '}' : `,"discount":"${discount}"}`;
-  return `{"sku":"${escaped(sku)}","unitPrice":"${unitPrice}","quantity":${quantity}${end}`;
-}
-
-function pairJson({ name, value }: { name: string; value: string }): string {
-  return `{"name":"${escaped(name)}","value":"${escaped(value)}"}`;
-}
-
-function list<T>(values: T[], toJson: (value: T) => string): string {
-  let json = '';
-  for (const value of values) json = json ? `${json},${toJson(value)}` : toJson(value);
-  return json;
-}
-
-function fields(values: Record<string, string>): string {
-  let json = '';
-  for (const name in values) json += `${json ? ',"' : '"'}${name}":"${escaped(values[name] ?? '')}"`;
-  return json;
+  return items.length > 0 ? `${json}}]` : `${json},"items":[]`;
 }

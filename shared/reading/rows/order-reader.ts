@@ -8,7 +8,7 @@ import type { RowAccount } from './accounts.ts';
 import type { FileSetup } from './file-setup.ts';
 import { compileOrderValue } from './order-value.ts';
 import { compileCurrency } from './row-currency.ts';
-import type { FieldLookup, RowDraft } from './row-draft.ts';
+import type { Field, FieldLookup, RowDraft } from './row-draft.ts';
 import { compilePermission, readStatusFor, type Tracker } from './tracker-rules.ts';
 
 /** An order that names even the fields that it lacks, so that a new one cannot be forgotten here. */
@@ -107,32 +107,47 @@ function compileGroup(
   field: FieldLookup,
   group: Column['group'],
 ): (row: RowDraft) => Record<string, string> | undefined {
-  const members = COLUMNS.filter((column) => column.group === group && layout.columns.has(column.name)).map(
-    (column) => ({ key: column.name.replace('ids.', ''), member: field(column) }),
-  );
-  return (row) => {
-    let values: Record<string, string> | undefined;
-    for (const { key, member } of members) {
-      const value = member.read(row);
-      if (value === undefined) continue;
-      values ??= {};
-      values[key] = value;
-    }
+  const columns = COLUMNS.filter((column) => column.group === group && layout.columns.has(column.name));
+  return compileParameters(columns.map(field), 'ids.', (pairs) => {
+    const values: Record<string, string> = {};
+    for (const { name, value } of pairs) values[name] = value;
     return values;
-  };
+  });
 }
 
 function compileCustomParameters(layout: Layout, field: FieldLookup): (row: RowDraft) => Order['customParameters'] {
-  const members = [...layout.columns.values()]
-    .filter(({ column }) => column.group === 'custom')
-    .map(({ column }) => ({ name: column.name.slice('cp.'.length), member: field(column) }));
+  const placed = [...layout.columns.values()].filter(({ column }) => column.group === 'custom');
+  return compileParameters(
+    placed.map(({ column }) => field(column)),
+    'cp.',
+    (pairs) => pairs,
+  );
+}
+
+/** Nothing if all are blank. Neighbouring orders with the same values share one object, whose JSON is written once. */
+function compileParameters<Value>(
+  fields: Field[],
+  prefix: string,
+  gather: (pairs: { name: string; value: string }[]) => Value,
+): (row: RowDraft) => Value | undefined {
+  const members = fields.map((field): { field: Field; name: string; value?: string } => ({
+    field,
+    name: field.name.replace(prefix, ''),
+    value: undefined,
+  }));
+  let gathered: Value | undefined;
   return (row) => {
-    const pairs: Order['customParameters'] = [];
-    for (const { name, member } of members) {
-      const value = member.read(row);
-      if (value !== undefined) pairs.push({ name, value });
+    let isNew = false;
+    for (const member of members) {
+      const value = member.field.read(row);
+      isNew ||= value !== member.value;
+      member.value = value;
     }
-    return pairs.length > 0 ? pairs : undefined;
+    if (!isNew) return gathered;
+    const pairs: { name: string; value: string }[] = [];
+    for (const { name, value } of members) if (value !== undefined) pairs.push({ name, value });
+    gathered = pairs.length > 0 ? gather(pairs) : undefined;
+    return gathered;
   };
 }
 
