@@ -8,16 +8,18 @@ import type { Bucket } from '../../shared/aws/bucket.ts';
 import { MAX_ROWS } from '../../shared/reading/size-guard.ts';
 import { WorkFiles } from '../../shared/run/work-files.ts';
 import { LANES, type Lane } from '../../shared/run/workflow.ts';
+import { formatCount } from '../../shared/text/text.ts';
 import { startPipeline } from '../rigs/pipeline.ts';
-import { type Line, measureBundle, show } from './measure.ts';
+import { type Line, measureBundle, type Setup, show } from './measure.ts';
 import { writeOrdersFile } from './orders-file.ts';
 
 /** The real split and report bundles on the largest file, each in a process of its own so that its memory shows. */
-export async function benchBundles(folder: string): Promise<Line[]> {
+export async function benchBundles({ folder, sized }: Setup): Promise<Line[]> {
+  const rows = sized(MAX_ROWS);
   const lines: Line[] = [];
   for (const allBad of [false, true]) {
     const path = join(folder, 'largest.csv');
-    await writeOrdersFile(path, MAX_ROWS, { allBad });
+    await writeOrdersFile(path, rows, { allBad });
 
     const invoke = async (target: LocalFunction, event: unknown): Promise<unknown> => {
       const { Timeout, MemorySize } = target.resource.properties;
@@ -26,7 +28,7 @@ export async function benchBundles(folder: string): Promise<Line[]> {
 
       const measured = await measureBundle(target, event);
       lines.push({
-        work: `The ${step} function, 5,000,000 ${allBad ? 'bad ' : ''}rows`,
+        work: `The ${step} function, ${formatCount(rows)} ${allBad ? 'bad ' : ''}rows`,
         result: show(measured),
         target: `${Timeout / 3} s, ${MemorySize} MiB`,
         met: measured.seconds <= Timeout / 3 && measured.mebibytes <= MemorySize,
@@ -38,7 +40,7 @@ export async function benchBundles(folder: string): Promise<Line[]> {
     rmSync(path);
     await settle(500);
     const [{ result }] = await runsOf('largest.csv');
-    assert.deepEqual(result.counts, { [allBad ? 'invalid' : 'confirmed']: MAX_ROWS });
+    assert.deepEqual(result.counts, { [allBad ? 'invalid' : 'confirmed']: rows });
     await close();
   }
   return lines;

@@ -4,34 +4,33 @@ import { join } from 'node:path';
 import { paginateScan } from '@aws-sdk/client-dynamodb';
 import { formatCount } from '../../shared/text/text.ts';
 import { ACCOUNT, csv } from '../rigs/files.ts';
-import type { Line } from './measure.ts';
+import type { Line, Setup } from './measure.ts';
 import { dollars, itemBytes, startMetered } from './meter.ts';
 import { writeOrdersFile } from './orders-file.ts';
-
-/** One full batch for each lane. A million orders are priced as 25 such files. */
-const ORDERS = 40_000;
-const SCALE = 1_000_000 / ORDERS;
 
 /** DynamoDB adds this to each item that it stores. */
 const ITEM_OVERHEAD_BYTES = 100;
 
-export async function benchCost(folder: string): Promise<Line[]> {
-  const [large, small] = [await costOfDay(folder, ORDERS), await costOfDay(folder, 333)];
-  const fewest = ORDERS / large.ordersPerRequest;
-  const total = SCALE * dollars(large.orders);
+export async function benchCost({ folder, sized }: Setup): Promise<Line[]> {
+  // One full batch for each lane. A million orders are priced as 25 such files.
+  const orders = sized(40_000);
+  const scale = 1_000_000 / orders;
+  const [large, small] = [await costOfDay(folder, orders), await costOfDay(folder, 333)];
+  const fewest = Math.ceil(orders / large.ordersPerRequest);
+  const total = scale * dollars(large.orders);
   return [
     {
-      work: 'Requests to CJ for 40,000 orders',
+      work: `Requests to CJ for ${formatCount(orders)} orders`,
       result: `${large.requests}`,
       target: `${fewest}`,
       met: large.requests === fewest,
     },
     { work: 'AWS cost of a million orders', result: `$${total.toFixed(2)}`, target: '$3', met: total < 3 },
     ...Object.entries(large.orders).map(([name, count]) => ({
-      work: `… of which ${formatCount(Math.round(SCALE * count))} ${name}`,
-      result: `$${(SCALE * dollars({ [name]: count })).toFixed(2)}`,
+      work: `… of which ${formatCount(Math.round(scale * count))} ${name}`,
+      result: `$${(scale * dollars({ [name]: count })).toFixed(2)}`,
     })),
-    { work: 'AWS cost of refunding a tenth of them', result: `$${(SCALE * dollars(large.refunds)).toFixed(2)}` },
+    { work: 'AWS cost of refunding a tenth of them', result: `$${(scale * dollars(large.refunds)).toFixed(2)}` },
     { work: 'Ledger storage after both, for each order', result: `${large.bytesPerOrder} bytes` },
     {
       work: 'AWS cost of a file of 333 orders and one of their refunds',

@@ -1,34 +1,34 @@
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { packagePath } from '../../infra/package-path.ts';
-import { type Line, measure, show, typical } from './measure.ts';
+import { formatCount } from '../../shared/text/text.ts';
+import { type Line, measure, type Setup, show } from './measure.ts';
 import { writeOrdersFile } from './orders-file.ts';
 
-const ORDERS = 25_000;
 /** 1.2 GB. */
 const MAX_MEBIBYTES = 1144;
 
-/** What a developer waits for: a large file through the local pipeline, and the quick tests. */
-export async function benchLocalRun(folder: string, node: string): Promise<Line[]> {
-  await writeOrdersFile(join(folder, 'orders.csv'), ORDERS);
-  const runs = [];
-  for (let round = 0; round < 3; round += 1) {
-    runs.push(await measure([packagePath('dist/cli/main.js'), 'run', 'orders.csv', '--json'], { node, cwd: folder }));
-    assert.deepEqual(JSON.parse(runs[round].stdout)[0].counts, { confirmed: ORDERS });
-  }
-  const run = typical(runs);
-
-  const started = performance.now();
-  execFileSync('npm', ['test'], { cwd: packagePath(), stdio: 'ignore' });
-  const tests = (performance.now() - started) / 1000;
+/** A large file through the local pipeline. Its time is mostly the emulators' and the SDK's, so it has no target. */
+export async function benchLocalRun({ folder, node, sized }: Setup): Promise<Line[]> {
+  const orders = sized(25_000);
+  await writeOrdersFile(join(folder, 'orders.csv'), orders);
+  const run = await measure([packagePath('dist/cli/main.js'), 'run', 'orders.csv', '--json'], { node, cwd: folder });
+  assert.deepEqual(JSON.parse(run.stdout)[0].counts, { confirmed: orders });
   return [
     {
-      work: '`run`, 25,000 orders, to `confirmed`',
+      work: `\`run\`, ${formatCount(orders)} orders, to \`confirmed\``,
       result: show(run),
-      target: `30 s, ${MAX_MEBIBYTES} MiB`,
-      met: run.seconds < 30 && run.mebibytes < MAX_MEBIBYTES,
+      target: `${MAX_MEBIBYTES} MiB`,
+      met: run.mebibytes < MAX_MEBIBYTES,
     },
-    { work: '`npm test`', result: `${Math.round(tests)} s`, target: '90 s', met: tests < 90 },
   ];
+}
+
+export async function benchTests(): Promise<Line[]> {
+  const started = performance.now();
+  const { status } = spawnSync('npm', ['test'], { cwd: packagePath(), stdio: 'ignore' });
+  const seconds = (performance.now() - started) / 1000;
+  const result = `${Math.round(seconds)} s${status === 0 ? '' : ', and it fails'}`;
+  return [{ work: '`npm test`', result, target: '90 s', met: status === 0 && seconds < 90 }];
 }

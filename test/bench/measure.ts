@@ -6,6 +6,16 @@ import type { LocalFunction } from '../../infra/local/local-function.ts';
 
 const REPORT_PEAK = import.meta.resolve('./report-peak.mjs');
 
+/** What each part of the benchmark is given. */
+export interface Setup {
+  /** An empty folder of its own. */
+  folder: string;
+  /** The Node that runs the command line. */
+  node: string;
+  /** A number of rows or orders, scaled to the size that was asked for, in whole hundreds. */
+  sized(count: number): number;
+}
+
 export interface Measurement {
   seconds: number;
   mebibytes: number;

@@ -10,21 +10,21 @@ import { formatCount } from '../../shared/text/text.ts';
 import { restatement } from '../rigs/files.ts';
 import { liveAccount } from '../rigs/lives.ts';
 import { startPipeline } from '../rigs/pipeline.ts';
-import { type Line, type Measurement, measureBundle, show } from './measure.ts';
+import { type Line, type Measurement, measureBundle, type Setup, show } from './measure.ts';
 import { writeOrdersFile } from './orders-file.ts';
 
-const RECORDS = 300_000;
 const FILES = 180;
 
-export async function benchMirror(folder: string): Promise<Line[]> {
-  const calls = await countCalls();
-  const [small, large] = [await verify(folder, 100_000), await verify(folder, 1_000_000)];
+export async function benchMirror({ folder, sized }: Setup): Promise<Line[]> {
+  const calls = await countCalls(sized(300_000));
+  const orders = sized(100_000);
+  const [small, large] = [await verify(folder, orders), await verify(folder, 10 * orders)];
   const times = large.seconds / small.seconds;
   return [
     calls,
-    { work: 'Mirror and verify, 100,000 orders', result: show(small) },
+    { work: `Mirror and verify, ${formatCount(orders)} orders`, result: show(small) },
     {
-      work: 'Mirror and verify, 1,000,000 orders',
+      work: `Mirror and verify, ${formatCount(10 * orders)} orders`,
       result: `${show(large)}; ${times.toFixed(1)} times the time`,
       target: '11 times the time, 512 MiB',
       met: times <= 11 && large.mebibytes < 512,
@@ -33,10 +33,10 @@ export async function benchMirror(folder: string): Promise<Line[]> {
 }
 
 /** Every file has a row that CJ drops, so each run makes all eight passes. */
-async function countCalls(): Promise<Line> {
+async function countCalls(records: number): Promise<Line> {
   const { tagged, daysAgo, put, wait, settle, drops, cj, now, dropsInSilence } = liveAccount();
-  for (let at = 0; at < RECORDS; at += 1)
-    tagged(`T${at}`, {}, { postingDate: daysAgo(79 * (1 - at / RECORDS)), lockingDate: undefined });
+  for (let at = 0; at < records; at += 1)
+    tagged(`T${at}`, {}, { postingDate: daysAgo(79 * (1 - at / records)), lockingDate: undefined });
   dropsInSilence(({ orderId }) => orderId.endsWith('0'));
   const times = [];
   cj.behaviour.fault = ({ api }) => {
@@ -49,7 +49,7 @@ async function countCalls(): Promise<Line> {
   for (let file = 0; file < FILES; file += 1) {
     await put(
       `${file}.csv`,
-      [0, 1, 2, 3, 4].map((row) => restatement(`T${1000 * file + row}`)),
+      [0, 1, 2, 3, 4].map((row) => restatement(`T${10 * Math.floor((file * records) / 3000) + row}`)),
     );
     await wait(90 / FILES);
   }
@@ -57,7 +57,7 @@ async function countCalls(): Promise<Line> {
   for (const { reports } of drops) assert.deepEqual(reports.at(-1).summary.counts, { missing: 1, confirmed: 4 });
   const skipped = drops.flatMap(({ passes }) => passes).filter(({ unavailable }) => unavailable).length;
   return {
-    work: `Commission Detail calls for ${FILES} files of corrections in 90 minutes, among ${formatCount(RECORDS)} records`,
+    work: `Commission Detail calls for ${FILES} files of corrections in 90 minutes, among ${formatCount(records)} records`,
     result: `${cj.commissionCalls}, with ${skipped} passes skipped`,
     target: '600, none skipped',
     met: cj.commissionCalls < 600 && skipped === 0,

@@ -2,108 +2,138 @@ import assert from 'node:assert/strict';
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { packagePath } from '../../infra/package-path.ts';
+import { formatCount } from '../../shared/text/text.ts';
 import { ACCOUNT } from '../rigs/files.ts';
 import { SHOPIFY_FEED } from '../rigs/shopify.ts';
-import { type Line, type Measurement, measure, show, typical } from './measure.ts';
+import { type Line, type Measurement, measure, type Setup, show, typical } from './measure.ts';
 import { writeOrdersFile } from './orders-file.ts';
+import { buildReleased, RELEASED } from './released.ts';
 import { CYCLE, writeShopExport } from './shop-export.ts';
 
-const ROWS = 500_000;
 const ROUNDS = 5;
+const CURRENT = packagePath('dist/cli/main.js');
 
-/** `check` beside the baselines. They take turns, so that a slow minute on the machine slows all alike. */
-export async function benchReading(folder: string, node: string): Promise<Line[]> {
-  return [...(await benchPlainFile(folder, node)), ...(await benchShopExport(folder, node))];
+interface Reading extends Setup {
+  rows: number;
+  /** The command line of the last release, where it could be built. */
+  released: string | undefined;
 }
 
-async function check(args: string[], counts: object, node: string): Promise<Measurement> {
-  const measured = await measure([packagePath('dist/cli/main.js'), 'check', ...args, '--json'], { node });
+export async function benchReading(setup: Setup): Promise<Line[]> {
+  const reading = { ...setup, rows: setup.sized(500_000), released: buildReleased(setup.folder) };
+  const skipped = {
+    work: `\`check\` beside ${RELEASED.version}`,
+    result: `Skipped, since there is no git history with commit ${RELEASED.commit}`,
+  };
+  return [
+    ...(await benchPlainFile(reading)),
+    ...(await benchShopExport(reading)),
+    ...(reading.released ? [] : [skipped]),
+  ];
+}
+
+/** They take turns, so that a slow minute on the machine slows all alike. */
+async function inTurns(jobs: (false | (() => Promise<Measurement>))[]): Promise<Measurement[]> {
+  const runs = jobs.map(() => []);
+  for (let round = 0; round < ROUNDS; round += 1) {
+    for (const [at, job] of jobs.entries()) if (job) runs[at].push(await job());
+  }
+  return runs.map((each) => each[0] && typical(each));
+}
+
+async function check(main: string, args: string[], counts: object, node: string): Promise<Measurement> {
+  const measured = await measure([main, 'check', ...args, '--json'], { node });
   assert.deepEqual(JSON.parse(measured.stdout).counts, counts);
   return measured;
 }
 
-async function baseline(name: string, file: string, node: string): Promise<Measurement> {
+async function baseline(name: string, file: string, { node, rows }: Reading): Promise<Measurement> {
   const measured = await measure([packagePath('test/bench/baselines.mjs'), name, file], { node });
-  assert.equal(Number(measured.stdout), ROWS);
+  assert.equal(Number(measured.stdout), rows);
   return measured;
 }
 
-const times = (slower: Measurement, quicker: Measurement): string =>
-  `${(slower.seconds / quicker.seconds).toFixed(1)} times`;
+function compared(
+  work: string,
+  ours: Measurement,
+  other: Measurement,
+  to: string,
+  most: number,
+  mebibytes = 256,
+): Line {
+  const times = ours.seconds / other.seconds;
+  return {
+    work,
+    result: `${show(ours)}; ${times.toFixed(2)} times ${to}`,
+    target: `${most} times, ${mebibytes} MiB`,
+    met: times <= most && ours.mebibytes <= mebibytes,
+  };
+}
 
-async function benchPlainFile(folder: string, node: string): Promise<Line[]> {
-  const [clean, bad, large, out] = ['clean.csv', 'bad.csv', 'large.csv', 'out.jsonl'].map((name) => join(folder, name));
-  await writeOrdersFile(clean, ROWS);
-  await writeOrdersFile(bad, ROWS, { allBad: true });
-  await writeOrdersFile(large, 10 * ROWS);
-  writeFileSync(join(folder, 'none.json'), '{}');
-  const checkOrders = (file: string, counts: object): Promise<Measurement> =>
-    check([file, '--orders', out, '--config', join(folder, 'none.json')], counts, node).finally(() => rmSync(out));
+function besideReleased(ours: Measurement, released: Measurement | undefined): Line[] {
+  if (!released) return [];
+  return [compared(`… beside ${RELEASED.version}, which takes ${show(released)}`, ours, released, 'that', 1.15)];
+}
 
-  const runs = { floor: [], usual: [], ours: [], allBad: [], tenfold: [] };
-  for (let round = 0; round < ROUNDS; round += 1) {
-    runs.floor.push(await baseline('papaparse', clean, node));
-    runs.usual.push(await baseline('usual', clean, node));
-    runs.ours.push(await checkOrders(clean, { valid: ROWS }));
-    runs.allBad.push(await checkOrders(bad, { invalid: ROWS }));
-    if (round % 2 === 0) runs.tenfold.push(await checkOrders(large, { valid: 10 * ROWS }));
-  }
+async function benchPlainFile(reading: Reading): Promise<Line[]> {
+  const { folder, node, rows, released } = reading;
+  const [clean, bad, large, out, config] = ['clean.csv', 'bad.csv', 'large.csv', 'out.jsonl', 'none.json'].map((name) =>
+    join(folder, name),
+  );
+  await writeOrdersFile(clean, rows);
+  await writeOrdersFile(bad, rows, { allBad: true });
+  writeFileSync(config, '{}');
+  const checkOrders = (file: string, counts: object, main = CURRENT): Promise<Measurement> =>
+    check(main, [file, '--orders', out, '--config', config], counts, node).finally(() => rmSync(out));
+
+  const [floor, ours, before, allBad] = await inTurns([
+    () => baseline('papaparse', clean, reading),
+    () => checkOrders(clean, { valid: rows }),
+    released !== undefined && (() => checkOrders(clean, { valid: rows }, released)),
+    () => checkOrders(bad, { invalid: rows }),
+  ]);
+  const usual = await baseline('usual', clean, reading);
+  await writeOrdersFile(large, 10 * rows);
+  const tenfold = await checkOrders(large, { valid: 10 * rows });
   rmSync(large);
-  const [floor, usual, ours, allBad, tenfold] = Object.values(runs).map(typical);
+  const count = formatCount(rows);
   return [
-    { work: 'papaparse alone, 500,000 rows', result: show(floor) },
-    { work: 'The usual handler, 500,000 rows', result: show(usual) },
-    {
-      work: '`check --orders`, 500,000 rows',
-      result: `${show(ours)}; ${times(usual, ours)} as fast`,
-      target: '3.3 times as fast, 256 MiB',
-      met: usual.seconds >= 3.3 * ours.seconds && ours.mebibytes <= 256,
-    },
-    {
-      work: '`check --orders`, 5,000,000 rows',
-      result: `${show(tenfold)}; ${times(tenfold, ours)} the time`,
-      target: '11 times the time, 512 MiB',
-      met: tenfold.seconds <= 11 * ours.seconds && tenfold.mebibytes <= 512,
-    },
-    {
-      work: '`check --orders`, 500,000 bad rows',
-      result: `${show(allBad)}; ${times(allBad, ours)} the time`,
-      target: '2 times the time, 256 MiB',
-      met: allBad.seconds <= 2 * ours.seconds && allBad.mebibytes <= 256,
-    },
+    { work: `papaparse alone, ${count} rows`, result: show(floor) },
+    { work: `The usual handler, ${count} rows`, result: show(usual) },
+    compared(`\`check --orders\`, ${count} rows`, ours, floor, 'papaparse', 5),
+    ...besideReleased(ours, before),
+    compared(`… on ${formatCount(10 * rows)} rows`, tenfold, ours, 'as long', 11, 512),
+    compared(`… on ${count} bad rows`, allBad, ours, 'as long', 2),
   ];
 }
 
-async function benchShopExport(folder: string, node: string): Promise<Line[]> {
+async function benchShopExport(reading: Reading): Promise<Line[]> {
+  const { folder, node, rows, released } = reading;
   const [small, large, config] = ['shop.csv', 'large-shop.csv', 'shop.json'].map((name) => join(folder, name));
-  await writeShopExport(small, ROWS);
-  await writeShopExport(large, 10 * ROWS);
+  await writeShopExport(small, rows);
   writeFileSync(config, JSON.stringify({ accounts: [ACCOUNT], feeds: [SHOPIFY_FEED] }));
-  const checkShop = (file: string, rows: number): Promise<Measurement> => {
-    const valid = (rows / CYCLE.rows) * CYCLE.referredRows;
-    return check([file, '--feed', SHOPIFY_FEED.name, '--config', config], { valid, skipped: rows - valid }, node);
+  const checkShop = (file: string, count: number, main = CURRENT): Promise<Measurement> => {
+    const valid = (count / CYCLE.rows) * CYCLE.referredRows;
+    return check(
+      main,
+      [file, '--feed', SHOPIFY_FEED.name, '--config', config],
+      { valid, skipped: count - valid },
+      node,
+    );
   };
 
-  const runs = { floor: [], ours: [], tenfold: [] };
-  for (let round = 0; round < ROUNDS; round += 1) {
-    runs.floor.push(await baseline('papaparse', small, node));
-    runs.ours.push(await checkShop(small, ROWS));
-    if (round % 2 === 0) runs.tenfold.push(await checkShop(large, 10 * ROWS));
-  }
-  const [floor, ours, tenfold] = Object.values(runs).map(typical);
+  const [floor, ours, before] = await inTurns([
+    () => baseline('papaparse', small, reading),
+    () => checkShop(small, rows),
+    released !== undefined && (() => checkShop(small, rows, released)),
+  ]);
+  await writeShopExport(large, 10 * rows);
+  const tenfold = await checkShop(large, 10 * rows);
+  const count = formatCount(rows);
   return [
-    { work: "papaparse alone, a shop's export of 500,000 rows", result: show(floor) },
-    {
-      work: "`check`, a shop's export of 500,000 rows",
-      result: `${show(ours)}; ${times(ours, floor)} the time`,
-      target: '3 times the time, 256 MiB',
-      met: ours.seconds <= 3 * floor.seconds && ours.mebibytes <= 256,
-    },
-    {
-      work: "`check`, a shop's export of 5,000,000 rows",
-      result: `${show(tenfold)}; ${times(tenfold, ours)} the time`,
-      target: '11 times the time',
-      met: tenfold.seconds <= 11 * ours.seconds,
-    },
+    { work: `papaparse alone, a shop's export of ${count} rows`, result: show(floor) },
+    compared(`\`check\`, a shop's export of ${count} rows`, ours, floor, 'papaparse', 3),
+    ...besideReleased(ours, before),
+    compared(`… on ${formatCount(10 * rows)} rows`, tenfold, ours, 'as long', 11, 512),
   ];
 }

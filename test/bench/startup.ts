@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { packagePath } from '../../infra/package-path.ts';
-import { type Line, measure, show, typical } from './measure.ts';
+import { type Line, measure, type Setup, show, typical } from './measure.ts';
 
-export async function benchStartup(_folder: string, node: string): Promise<Line[]> {
+export async function benchStartup({ node }: Setup): Promise<Line[]> {
   const checks = [];
   for (let round = 0; round < 9; round += 1) {
     const args = [packagePath('dist/cli/main.js'), 'check', 'orders/retail.csv'];

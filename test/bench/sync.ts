@@ -4,14 +4,15 @@ import { join } from 'node:path';
 import { formatCount, plural } from '../../shared/text/text.ts';
 import { ACCOUNT } from '../rigs/files.ts';
 import { SHOPIFY_FEED } from '../rigs/shopify.ts';
-import type { Line } from './measure.ts';
+import type { Line, Setup } from './measure.ts';
 import { dollars, startMetered } from './meter.ts';
 import { writeRollingExport } from './shop-export.ts';
 
 const TARGET_DOLLARS = 0.1;
 
 /** What a `sync` export costs when it is dropped again with nothing new, with and without `create`. */
-export async function benchSync(folder: string, _node?: string, rows = 1_000_000): Promise<Line[]> {
+export async function benchSync({ folder, sized }: Setup): Promise<Line[]> {
+  const rows = sized(1_000_000);
   const path = join(folder, 'rolling.csv');
   const referred = await writeRollingExport(path, rows);
   const lines: Line[] = [];

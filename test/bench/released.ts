@@ -1,0 +1,19 @@
+import { execFileSync, spawnSync } from 'node:child_process';
+import { mkdirSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { packagePath } from '../../infra/package-path.ts';
+
+export const RELEASED = { version: '0.2.0', commit: '2151702' };
+
+/** Builds the last release with today's packages, and gives its command line. Nothing, if git lacks its commit. */
+export function buildReleased(folder: string): string | undefined {
+  const [root, archive] = [join(folder, 'released'), join(folder, 'released.tar')];
+  if (spawnSync('git', ['archive', '--output', archive, RELEASED.commit], { cwd: packagePath() }).status !== 0) {
+    return undefined;
+  }
+  mkdirSync(root);
+  execFileSync('tar', ['-xf', archive, '-C', root]);
+  symlinkSync(packagePath('node_modules'), join(root, 'node_modules'), 'junction');
+  execFileSync(process.execPath, ['--import', 'tsx', 'scripts/build.ts'], { cwd: root });
+  return join(root, 'dist/cli/main.js');
+}
