@@ -16,10 +16,18 @@ export function compileOrderValue(
   const { field, feed, context } = setup;
   const amount = field('amount');
   const discount = field('discount');
+  const shipping = field('chargedShipping');
   const items = compileItems(setup);
   const isAfterDiscount = feed !== undefined && (feed.amountIsAfterDiscount || takesGoodsForAmount(feed));
   // The sale of a `sync` row stays whole: the rules take off it all that was not kept.
   const charged = context.kind === 'orders' && feed?.kind !== 'sync' ? compileCharged(setup) : undefined;
+
+  /** Shopify counts the shipping that a code made free as a discount. The items show that it is none of theirs. */
+  function discountOnGoods(row: RowDraft, paid: number, off: number, lines: Item[] | undefined): number {
+    if (!lines || off === 0 || fitsItems(paid + off, lines, undefined)) return off;
+    const rest = off - centsOrZero(shipping.read(row.aside()));
+    return rest >= 0 && fitsItems(paid + rest, lines, undefined) ? rest : off;
+  }
 
   function checkFit(row: RowDraft, stated: string, lines: Item[], off: string | undefined): void {
     const cents = toCents(stated);
@@ -66,7 +74,10 @@ export function compileOrderValue(
     order.discount = discount.read(row);
     order.items = items.read(row, mayLeaveOutItems);
     if (isAfterDiscount && order.amount && order.discount) {
-      order.amount = formatCents(toCents(order.amount) + toCents(order.discount));
+      const [paid, stated] = [toCents(order.amount), toCents(order.discount)];
+      const off = discountOnGoods(row, paid, stated, order.items);
+      if (off !== stated) order.discount = formatCents(off);
+      if (off > 0) order.amount = formatCents(paid + off);
     }
 
     if (order.items) {

@@ -237,3 +237,13 @@ test('everyOrder gives each order its standing, and says which would speak', asy
     ['4', 'skipped', usual],
   ]);
 });
+
+test.each([
+  ['alone', { 'Discount Amount': '6.00', Subtotal: '24.00', Total: '24.00' }, '0.00'],
+  ['beside another', { 'Discount Amount': '10.00', Subtotal: '20.00', Total: '20.00' }, '4.00'],
+  ['not at all', { 'Discount Amount': '6.00' }, '6.00'],
+])('a code for free shipping, used %s, leaves the discount on the goods', async (_, cells, discount) => {
+  const [plain, synced] = [await through(SHOPIFY_FEED, one(cells)), await through(CREATING, one(cells))];
+  expect([plain.orders[0], synced.orders[0].sale]).toMatchObject(Array(2).fill({ amount: '24.00', discount }));
+  expect([...fates(plain), ...fates(synced)]).toEqual(['valid', 'valid']);
+});
