@@ -2,21 +2,23 @@ import { strToU8, zipSync } from 'fflate';
 
 const MAIN = 'http://schemas.openxmlformats.org/spreadsheetml/2006/main';
 const OFFICE = 'http://schemas.openxmlformats.org/officeDocument/2006/relationships';
-/** Styles 1 to 4: a date and time, a date, a time of day, and six digits. */
+const FORMATS = ['000000', '"WEB-"00000', '#,##0.00\\ [$€-407]', '[$CHF]\\ 0.00', '"$"#,##0.00_)', '0 "pcs"'];
+/** Styles 1 to 4: a date and time, a date, a time of day, and a percentage. Then the formats above. */
 const STYLES =
-  '<numFmts><numFmt numFmtId="164" formatCode="000000"/></numFmts><cellXfs>' +
-  `${[0, 22, 14, 21, 164].map((id) => `<xf numFmtId="${id}"/>`).join('')}</cellXfs>`;
+  `<numFmts>${FORMATS.map((code, at) => `<numFmt numFmtId="${164 + at}" formatCode="${code.replaceAll('"', '&quot;')}"/>`).join('')}</numFmts>` +
+  `<cellXfs>${[0, 22, 14, 21, 9, ...FORMATS.map((_, at) => 164 + at)].map((id) => `<xf numFmtId="${id}"/>`).join('')}</cellXfs>`;
 
 /** A cell as the file has it, for what a plain text or number cannot say. */
 export const raw = (attributes, xml) => ({ attributes, xml });
 export const styled = (style, number) => raw(`s="${style}"`, `<v>${number}</v>`);
+export const formatted = (format, number) => styled(5 + FORMATS.findIndex((code) => code.includes(format)), number);
 
 const escaped = (text) => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;');
 const relations = (list) =>
   `<Relationships>${list.map(([type, target], at) => `<Relationship Id="rId${at}" Type="${OFFICE}/${type}" Target="${target}"/>`).join('')}</Relationships>`;
 
 /** An .xlsx file, written with no help from the library that reads it. A sheet is { name, rows, state, xml, chart }. */
-export function workbook(sheets, { date1904 = false, parts = {} } = {}) {
+export function workbook(sheets, { date1904 = false, uncalculated = false, parts = {} } = {}) {
   const texts = [];
   const cell = (value, place) => {
     if (value === undefined) return '';
@@ -36,7 +38,7 @@ export function workbook(sheets, { date1904 = false, parts = {} } = {}) {
   const files = {
     '[Content_Types].xml': '<Types/>',
     '_rels/.rels': relations([['officeDocument', 'xl/workbook.xml']]),
-    'xl/workbook.xml': `<workbook xmlns="${MAIN}" xmlns:r="${OFFICE}"><workbookPr date1904="${date1904}"/><sheets>${listing.join('')}</sheets></workbook>`,
+    'xl/workbook.xml': `<workbook xmlns="${MAIN}" xmlns:r="${OFFICE}"><workbookPr date1904="${date1904}"/><sheets>${listing.join('')}</sheets><calcPr fullCalcOnLoad="${Number(uncalculated)}"/></workbook>`,
     'xl/_rels/workbook.xml.rels': relations([
       ...sheets.map((sheet) => [typeOf(sheet), pathOf(sheet)]),
       ['styles', 'styles.xml'],

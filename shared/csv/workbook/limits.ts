@@ -1,6 +1,6 @@
+import { buffer } from 'node:stream/consumers';
 import { FileRefused } from '../../outcomes/problems.ts';
-import { sourceOf } from '../bytes.ts';
-import { listArchive } from '../zip.ts';
+import type { ZipEntry } from '../zip.ts';
 
 /** A workbook is read whole, in some ten times this much memory. It is about a million cells. */
 export const MAX_WORKBOOK_BYTES = 50 * 2 ** 20;
@@ -18,14 +18,12 @@ export function workbookTooLarge(): FileRefused {
 }
 
 /** Unpacks each part once, to refuse a workbook that is damaged or would not fit in memory before it is parsed. */
-export async function refuseBeyondLimits(workbook: Buffer): Promise<void> {
-  const parts = await listArchive(sourceOf(workbook));
+export async function refuseBeyondLimits(parts: ZipEntry[]): Promise<void> {
   if (parts.reduce((sum, { size }) => sum + size, 0) > MAX_WORKBOOK_BYTES) throw workbookTooLarge();
   let elements = 0;
   let gridCells = 0;
   for (const part of parts) {
-    let xml = '';
-    for await (const chunk of part.chunks()) xml += chunk.toString('latin1');
+    const xml = (await buffer(part.chunks())).toString('latin1');
     elements += countElements(xml);
     if (elements > MAX_ELEMENTS) throw workbookTooLarge();
     const { rows, columns, corner } = extentOf(xml);

@@ -1,6 +1,9 @@
+import { text } from 'node:stream/consumers';
 import { readXlsx, type Sheet } from 'hucre/xlsx';
 import { FileRefused } from '../../outcomes/problems.ts';
 import { listed, quoted } from '../../text/text.ts';
+import { sourceOf } from '../bytes.ts';
+import { listArchive, type ZipEntry } from '../zip.ts';
 import { cellText } from './cell-text.ts';
 import { MAX_WORKBOOK_BYTES, refuseBeyondLimits, workbookTooLarge } from './limits.ts';
 
@@ -15,7 +18,8 @@ export interface TextSheet {
 
 /** The one sheet that has data and is not hidden. */
 export async function readSheet(workbook: Buffer): Promise<TextSheet> {
-  await refuseBeyondLimits(workbook);
+  const parts = await listArchive(sourceOf(workbook));
+  await refuseBeyondLimits(parts);
   const filled = (await visibleSheets(workbook)).filter(({ rows }) => rows.some((row) => row.some(isFilled)));
   const tables = filled.filter((sheet) => !isNotes(sheet));
   const sheets = tables.length > 0 ? tables : filled;
@@ -34,7 +38,13 @@ export async function readSheet(workbook: Buffer): Promise<TextSheet> {
       'Delete or hide all but one, or drop each as a file of its own.',
     ]);
   }
-  return { name: sheet.name, rows: textRows(sheet) };
+  return { name: sheet.name, rows: textRows(sheet, await isCalculated(parts)) };
+}
+
+/** A program that cannot work out formulas asks the spreadsheet to do so on opening. */
+async function isCalculated(parts: ZipEntry[]): Promise<boolean> {
+  const main = parts.find(({ name }) => /^xl\/workbook\d*\.xml$/i.test(name));
+  return !main || !/fullCalcOnLoad=["'](?:1|true)/.test(await text(main.chunks()));
 }
 
 async function visibleSheets(workbook: Buffer, charts: string[] = []): Promise<Sheet[]> {
@@ -68,10 +78,10 @@ function isFilled(value: unknown): boolean {
   return value !== null && (typeof value !== 'string' || value.trim() !== '');
 }
 
-function textRows({ rows, cells }: Sheet): string[][] {
+function textRows({ rows, cells }: Sheet, isCalculated: boolean): string[][] {
   let chars = 0;
   return rows.map((values, row) => {
-    const texts = values.map((value, column) => cellText(value, cells?.get(`${row},${column}`)));
+    const texts = values.map((value, column) => cellText(value, cells?.get(`${row},${column}`), isCalculated));
     texts.length = texts.findLastIndex(Boolean) + 1;
     // A text is stored once, however many cells have it.
     for (const text of texts) chars += text.length;

@@ -25,10 +25,12 @@ export function standsForBlank(text: string, isMoney = false): boolean {
   return text[0] === '#' ? !isMoney && NOT_FOUND.test(text) : NO_VALUE.test(text) || NOT_A_NUMBER.test(text);
 }
 
-export function spreadsheetError(text: string): CellProblem | undefined {
+export function spreadsheetError(text: string, code: CellProblem['code'] = 'invalid-value'): CellProblem | undefined {
   if ((text[0] !== '#' && text[0] !== 'E') || !SPREADSHEET_ERROR.test(text)) return undefined;
-  return new CellProblem('invalid-value', [
-    `${quoted(text)} is a spreadsheet's error, not a value.`,
-    'Mend the formula and export the file again.',
-  ]);
+  return new CellProblem(
+    code,
+    text === '#CALC!'
+      ? ['its formula has no result ("#CALC!").', 'Open the file in a spreadsheet, recalculate it and save it.']
+      : [`${quoted(text)} is a spreadsheet's error, not a value.`, 'Mend the formula and export the file again.'],
+  );
 }

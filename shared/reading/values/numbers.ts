@@ -3,6 +3,7 @@ import { digitsValue, formatAmount, hasTwoDecimals, toCents } from '../../order/
 import type { Wording } from '../../outcomes/problems.ts';
 import { quoted } from '../../text/text.ts';
 import type { Assumption } from '../conventions.ts';
+import { spreadsheetError } from './blanks.ts';
 import { isSignOf, isWrittenWithPoint } from './currency.ts';
 import { CellProblem, narrowed, prefixed, unresolved, type ValueContext } from './reader.ts';
 
@@ -28,7 +29,7 @@ const MINUS = /[-−–(]/;
 const invalid = (text: string, wording: Wording): CellProblem =>
   new CellProblem('invalid-number', prefixed(`${quoted(text)} `, wording));
 const notANumber = (text: string): CellProblem =>
-  invalid(text, ['is not a number.', 'Write it in digits, like 1234.50.']);
+  spreadsheetError(text, 'invalid-number') ?? invalid(text, ['is not a number.', 'Write it in digits, like 1234.50.']);
 
 export function readMoney(text: string, context: ValueContext): string | CellProblem {
   const price = readUnitPrice(text, context);

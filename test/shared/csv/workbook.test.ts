@@ -2,7 +2,7 @@ import Papa from 'papaparse';
 import { expect, it } from 'vitest';
 import { errorsCsv } from '../../../lambdas/report/csv-reports.ts';
 import { fates, order, read } from '../../rigs/files.ts';
-import { raw, styled, workbook } from '../../rigs/workbooks.ts';
+import { formatted, raw, styled, workbook } from '../../rigs/workbooks.ts';
 
 /** Noon on 15 March 2026. */
 const NOON = 46096.5;
@@ -23,7 +23,22 @@ it.each([
   [{ amount: raw('', '<f>A1*2</f><v>12.5</v>') }, { amount: '12.50' }],
   [{ amount: 2.25, itemSku: 'A', itemQuantity: 2, itemUnitPrice: 1.125 }, { items: [{ unitPrice: '1.125' }] }],
   [{ orderId: raw('', '<v>6.100000001001E+12</v>') }, { orderId: '6100000001001' }],
-  [{ orderId: styled(4, 123) }, { orderId: '000123' }],
+  [{ orderId: formatted('000000', 123) }, { orderId: '000123' }],
+  [{ orderId: formatted('WEB', 123) }, { orderId: 'WEB-00123' }],
+  [
+    { amount: formatted('€', 1234.5), currency: 'EUR' },
+    { amount: '1234.50', currency: 'EUR' },
+  ],
+  [
+    { amount: formatted('CHF', 12), currency: '' },
+    { amount: '12.00', currency: 'CHF' },
+  ],
+  [
+    { amount: formatted('"$"', 12), currency: 'EUR' },
+    { amount: '12.00', currency: 'EUR' },
+  ],
+  [{ amount: 2, itemSku: 'A', itemQuantity: formatted('pcs', 2), itemUnitPrice: 1 }, { items: [{ quantity: 2 }] }],
+  [{ discount: raw('', '<f>A1*0</f><v>0</v>') }, { discount: '0.00' }],
   [{ orderId: raw('t="str"', '<f>"B"&amp;1</f><v>B1</v>') }, { orderId: 'B1' }],
   [{ coupon: raw('t="inlineStr"', '<is><r><t>A&amp;</t></r><r><rPr><b/></rPr><t>Ü</t></r></is>') }, { coupon: 'A&Ü' }],
   [{ coupon: raw('t="b"', '<v>1</v>') }, { coupon: 'TRUE' }],
@@ -50,10 +65,19 @@ it.each([
   [{ orderId: raw('', '<v>1234567890123450</v>') }, 'mangled-id'],
   [{ discount: raw('t="e"', '<f>1/0</f><v>#DIV/0!</v>') }, 'invalid-number'],
   [{ discount: raw('', '<f>A1*2</f><v/>') }, 'invalid-number'],
+  [{ discount: styled(4, 0.1) }, 'invalid-number'],
+  [{ amount: formatted('€', 12), currency: 'USD' }, 'invalid-number'],
   [{ eventTime: styled(3, 0.5) }, 'invalid-date'],
   [{ eventTime: styled(1, 1e12) }, 'invalid-date'],
 ])('refuses the row with %j as %s', async (cells, code) => {
   expect(fates(await readCells(cells))).toEqual([`invalid ${code}`]);
+});
+
+it('does not believe the zero that a program leaves for the result of a formula', async () => {
+  const { rows } = await readCells({ amount: raw('', '<f>A1*2</f><v>0</v>') }, {}, { uncalculated: true });
+  expect(rows).toMatchObject([
+    { outcome: 'invalid', problems: [{ message: expect.stringContaining('has no result') }] },
+  ]);
 });
 
 it('numbers lines as the sheet does, past a title, empty rows, line breaks and a note in the margin', async () => {
