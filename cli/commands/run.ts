@@ -9,6 +9,7 @@ import type { Source } from '../../shared/csv/bytes.ts';
 import type { Order } from '../../shared/order/order.ts';
 import { REPORT_FILES } from '../../shared/reports/files.ts';
 import { type Summary, summarySchema } from '../../shared/reports/summary.ts';
+import { NO_LIMIT } from '../../shared/run/plans.ts';
 import { deadLetters } from '../dead-letters.ts';
 import { pipelineAt } from '../deployment.ts';
 import { exitCodeFor, UsageError } from '../exit.ts';
@@ -65,8 +66,7 @@ export default async function run(files: string[], options: RunOptions): Promise
 }
 
 function withoutBrake(config: Config): Config {
-  // A `sync` feed must have a `maxTakenOff`, so that one is raised beyond any sum.
-  const limits = { maxCancellations: undefined, maxTakenOff: Number.MAX_VALUE };
+  const limits = { maxCancellations: undefined, maxTakenOff: NO_LIMIT };
   return { ...config, ...limits, partners: config.partners.map((partner) => ({ ...partner, ...limits })) };
 }
 

@@ -57,10 +57,13 @@ export async function startLocalStack(options: LocalStackOptions): Promise<Local
   const removeOutdir = (): void => rmSync(outdir, { recursive: true, force: true });
   process.once('exit', removeOutdir);
 
-  const [emulators, synthesized] = await Promise.all([
-    options.emulators ?? startEmulators(),
-    Promise.resolve().then(() => synthesize(config, outdir)),
-  ]);
+  const starting = options.emulators ?? startEmulators();
+  const synthesizing = Promise.resolve().then(() => synthesize(config, outdir));
+  const [emulators, synthesized] = await Promise.all([starting, synthesizing]).catch(async (error) => {
+    // Left running, the emulators would keep the process from ever ending.
+    await (await starting).close();
+    throw error;
+  });
   const template = new ResolvedTemplate(synthesized, emulators.fauxqs, emulators.suffix);
   const clients = localClients(emulators);
   await provision(template, clients);

@@ -3,7 +3,7 @@ import { shortId } from '../../shared/order/sent/entry.ts';
 import { type Cause, cause } from '../../shared/outcomes/problems.ts';
 import type { Manifest } from '../../shared/run/formats.ts';
 import type { OpenRun } from '../../shared/run/open-run.ts';
-import { type BatchPlan, type Figures, NO_FIGURES, type Round, sumOf } from '../../shared/run/plans.ts';
+import { type BatchPlan, type Figures, NO_FIGURES, NO_LIMIT, type Round, sumOf } from '../../shared/run/plans.ts';
 import { type Braking, LANES, type Lane } from '../../shared/run/workflow.ts';
 import { plural } from '../../shared/text/text.ts';
 import { planBatch } from './batch-plan.ts';
@@ -33,8 +33,8 @@ function mayExceed({ kind, manifest }: OpenRun): boolean {
   return rows > (manifest.maxCancellations ?? Infinity) || centsAllowed(manifest) < Infinity;
 }
 
-function centsAllowed({ maxTakenOff = Infinity }: Manifest): number {
-  return Math.round(100 * maxTakenOff);
+function centsAllowed({ maxTakenOff = NO_LIMIT }: Manifest): number {
+  return maxTakenOff < NO_LIMIT ? Math.round(100 * maxTakenOff) : Infinity;
 }
 
 export function roundOf({ attempt }: Lane, { pass }: Braking): Round {

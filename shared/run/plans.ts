@@ -1,5 +1,9 @@
 import { z } from 'zod';
+import { limitsShape } from '../reading/settings.ts';
 import { resultSchema, versioned } from './formats.ts';
+
+/** A `sync` feed must have a `maxTakenOff`, so the largest that a config may give stands for none. */
+export const NO_LIMIT = limitsShape.maxTakenOff.unwrap().maxValue ?? Infinity;
 
 /** What the brake goes by: all that a file has sent, and all that it would. */
 export const figuresSchema = z.object({

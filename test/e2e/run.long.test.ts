@@ -49,6 +49,12 @@ it("takes a shop's refunds off the orders that CJ's tag recorded, once, and past
   expect(again.counts).toEqual({ skipped: again.rows });
 });
 
+it('shows the plan of a dry run, and says how to release it with no stack left', async () => {
+  const args = ['shop/day-2.csv', '--tagged', 'tagged/orders.csv', '--dry-run', '--out', folderWith()];
+  const { stdout } = await cjDrop(['run', ...args], { cwd: packagePath('examples') });
+  expect(stdout).toMatch(/Rehearsal: This dry run sent nothing.*358\.29.*--approve in place of --dry-run/s);
+});
+
 it("drops a partner's files together, in test mode, with a report even for one that is refused", async () => {
   const cwd = folderWith({
     'cj-drop.config.json': { mode: 'test', partners: [{ name: 'acme', actionTrackerIds: ['420001'] }] },

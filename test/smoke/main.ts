@@ -49,7 +49,7 @@ const source = {
 };
 
 const deadline = Date.now() + 5 * MINUTE_MS;
-const run = await awaitRun(pipeline, await upload(pipeline, source, `smoke/${name}.csv`, 'orders'), {
+const run = await awaitRun(pipeline, await upload(pipeline, source, `smoke/${name}.csv`, { kind: 'orders' }), {
   until: ({ stage }) => stage === 'done',
   pollMs: 1000,
   check: () => assert.ok(Date.now() < deadline, 'No report in 5 minutes. See "Stalled queue" in docs/runbook.md.'),

@@ -1,5 +1,6 @@
 import { describe, expect, it, vi } from 'vitest';
 import { OrderLedger } from '../../../shared/ledger/orders.ts';
+import { NO_LIMIT } from '../../../shared/run/plans.ts';
 import { cancellation, order, restatement } from '../../rigs/files.ts';
 import { liveAccount, nameOf } from '../../rigs/lives.ts';
 
@@ -54,6 +55,12 @@ describe('maxTakenOff', () => {
     expect(results).toMatchObject([{ code: 'held', message: expect.stringContaining('1 order whose worth') }]);
     recover();
     expect((await drop('c.csv', [cancellation('GHOST')])).results[0].outcome).toBe('missing');
+  });
+
+  it('holds nothing at the most that a config may give, which "run --approve" sets', async () => {
+    const { drop, outage } = withOrders(['A'], { maxTakenOff: NO_LIMIT });
+    outage('commissions', { status: 401 });
+    expect((await drop('c.csv', [cancellation('A')])).endings).toEqual(['submitted never-checked']);
   });
 
   it("is a partner's own, and tells it no sum", async () => {
