@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
-import { closest, distance } from 'fastest-levenshtein';
 import { type ParseError, parse, printParseErrorCode } from 'jsonc-parser';
 import { z } from 'zod';
-import { folded, listed, quoted } from '../text/text.ts';
+import { didYouMean } from '../text/nearest.ts';
+import { listed, quoted } from '../text/text.ts';
 
 export class ConfigError extends Error {
   override readonly name = 'ConfigError';
@@ -60,18 +60,8 @@ function jsonFault(text: string): string {
 export function unknownKeys(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.code !== 'unrecognized_keys' || !(issue.inst instanceof z.ZodObject)) return undefined;
   const known = Object.keys(issue.inst.shape);
-  const names = known.map(folded);
-  return sentences(
-    issue.keys.flatMap((key) => {
-      const name = folded(key);
-      const nearest = closest(name, names);
-      const isNear = distance(name, nearest) <= Math.max(2, nearest.length / 3);
-      const hint = isNear
-        ? `Did you mean "${known[names.indexOf(nearest)]}"?`
-        : `The keys here are ${listed(known, 'and')}`;
-      return [`Unrecognized key: ${quoted(key)}`, hint];
-    }),
-  );
+  const hint = (key: string): string => didYouMean(key, known) ?? `The keys here are ${listed(known, 'and')}`;
+  return sentences(issue.keys.flatMap((key) => [`Unrecognized key: ${quoted(key)}`, hint(key)]));
 }
 
 export function sentences(parts: string[]): string {

@@ -41,7 +41,8 @@ export function findHeader(text: string, { score, failure }: HeaderSearch): Head
     if (/^"?&(CID|SUBID)=/i.test(content)) {
       throw new FileRefused('legacy-format', [
         `Line ${line} is ${quoted(content)}, which belongs to CJ's old file layout.`,
-        'Export the data as CSV with a row of column names; "cj-drop template" prints one.',
+        'Export the data as CSV with a row of column names; "cj-drop template" prints one. The old layout is read ' +
+          'only as UTF-8 text that starts with &CID= and &SUBID=, where "subscriptions" ties that SUBID to cancellations.',
       ]);
     }
     const declared = /^"?sep=([^"\w\s])/i.exec(content)?.[1];

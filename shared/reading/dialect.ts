@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { isKnownEncoding } from '../csv/encoding.ts';
-import { findColumn } from './columns.ts';
+import { didYouMean } from '../text/nearest.ts';
+import { COLUMNS, findColumn } from './columns.ts';
 import { isTimeZone } from './values/time-zone.ts';
 
 /** How a sender writes times, numbers and text. The config, a partner and a feed can each say. */
@@ -20,9 +21,15 @@ export const dialectShape = {
 };
 export type Dialect = z.infer<z.ZodObject<typeof dialectShape>>;
 
-export const columnNameSchema = z
-  .string()
-  .refine((name) => findColumn(name) !== undefined, 'Expected a column name, or cp.NAME');
+export const columnNameSchema = z.string().refine((name) => findColumn(name) !== undefined, {
+  error: ({ input }) => {
+    const hint = didYouMean(
+      String(input),
+      COLUMNS.map(({ name }) => name),
+    );
+    return `Expected a column name, or cp.NAME${hint ? `. ${hint}` : ''}`;
+  },
+});
 
 /** Each setting from the first of these that has it. */
 export function firstStated(...dialects: (Dialect | undefined)[]): Dialect {

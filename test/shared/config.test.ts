@@ -24,6 +24,7 @@ it.each([
   [{ timeZone: 'BST' }, /timeZone: .* in full/],
   [{ encoding: 'klingon' }, /encoding/],
   [{ columns: { Total: 'sum' } }, /columns\.Total/],
+  [{ feeds: [{ ...SHOPIFY_FEED, columns: { Total: 'chargeTotal' } }] }, /Total: .*mean "chargedTotal"\?$/],
   [{ ordersPerRequest: 10_001 }, /ordersPerRequest/],
   [{ accounts: [{ enterpriseId: 7770001 }] }, /accounts\[0\]\.enterpriseId: .* in quotes/],
   [{ accounts: [{ enterpriseId: '1', token: 'x' }] }, /accounts\[0\].*"token"/],

@@ -9,11 +9,23 @@ const MAX_ELEMENTS = 3_500_000;
 /** A sheet is held as a full grid, from A1 to its last row and column. */
 const MAX_GRID_CELLS = 10_000_000;
 const CELL_PLACE = /<(?:\w+:)?c\s(?:[^<>]{0,200}?\s)?r=["']([A-Z]{1,3})(\d+)/g;
+/** A sheet's entry names a relationship, and that names its part. */
+const SHEET_NAMINGS = [
+  /<(?:\w+:)?sheet\s[^<>]{0,500}?:id=["']([^"']*)/g,
+  /<Relationship\s(?=[^<>]{0,500}\/worksheet["'])[^<>]{0,500}?Target=["'](?:[^"']{0,500}\/)?([^"'/]*)/g,
+];
 
 export function workbookTooLarge(): FileRefused {
   return new FileRefused('too-large', [
     `The workbook holds more than ${MAX_WORKBOOK_BYTES / 2 ** 20} MiB when unpacked.`,
     'Save its table as "CSV UTF-8", which may be 2 GiB.',
+  ]);
+}
+
+export function misshapen(): FileRefused {
+  return new FileRefused('not-csv', [
+    'The workbook is damaged, or is not laid out as an .xlsx file should be.',
+    'Open it in a spreadsheet, and save it again.',
   ]);
 }
 
@@ -26,6 +38,7 @@ export async function refuseBeyondLimits(parts: ZipEntry[]): Promise<void> {
     const xml = (await buffer(part.chunks())).toString('latin1');
     elements += countElements(xml);
     if (elements > MAX_ELEMENTS) throw workbookTooLarge();
+    if (repeatsSheet(xml)) throw misshapen();
     const { rows, columns, corner } = extentOf(xml);
     gridCells += rows * columns;
     if (gridCells > MAX_GRID_CELLS) {
@@ -35,6 +48,14 @@ export async function refuseBeyondLimits(parts: ZipEntry[]): Promise<void> {
       ]);
     }
   }
+}
+
+/** A sheet is parsed each time that it is listed, which would multiply every limit. */
+function repeatsSheet(xml: string): boolean {
+  return SHEET_NAMINGS.some((pattern) => {
+    const names = Array.from(xml.matchAll(pattern), ([, name]) => name);
+    return new Set(names).size < names.length;
+  });
 }
 
 function countElements(xml: string): number {

@@ -5,7 +5,7 @@ import { listed, quoted } from '../../text/text.ts';
 import { sourceOf } from '../bytes.ts';
 import { listArchive, type ZipEntry } from '../zip.ts';
 import { cellText } from './cell-text.ts';
-import { MAX_WORKBOOK_BYTES, refuseBeyondLimits, workbookTooLarge } from './limits.ts';
+import { MAX_WORKBOOK_BYTES, misshapen, refuseBeyondLimits, workbookTooLarge } from './limits.ts';
 
 const NAMED_SHEETS = 10;
 const MAX_NOTE_LINES = 20;
@@ -59,10 +59,7 @@ async function visibleSheets(workbook: Buffer, charts: string[] = []): Promise<S
     const chart = /missing worksheet file for sheet "(.*)"$/.exec(String(error))?.[1];
     const mayBeChart = workbook.includes(`chartsheets/sheet${charts.length + 1}.xml`);
     if (chart !== undefined && mayBeChart) return visibleSheets(workbook, [...charts, chart]);
-    throw new FileRefused('not-csv', [
-      'The workbook is damaged, or is not laid out as an .xlsx file should be.',
-      'Open it in a spreadsheet, and save it again.',
-    ]);
+    throw misshapen();
   }
 }
 

@@ -20,7 +20,7 @@ export interface FeedCells {
   /** The places of the cells that are about the whole order, and not about one item. */
   ofOrder: number[];
   orderId: TextOf;
-  isReferred(cells: Cells): boolean;
+  hasClickId(cells: Cells): boolean;
   /** All that may be stored or shown of a row: the columns that the feed uses, and of notes only what it takes. */
   kept(cells: Cells): Cells;
 }
@@ -48,7 +48,7 @@ export function compileFeedCells(feed: Feed, layout: Layout): FeedCells {
     },
     ofOrder,
     orderId: textOf('orderId'),
-    isReferred: (cells) => isClickId(click(cells)) || (ad(cells) !== '' && property(cells) !== ''),
+    hasClickId: (cells) => isClickId(click(cells)) || (ad(cells) !== '' && property(cells) !== ''),
     kept: (cells) => keepers.map((keep) => keep(cells)),
   };
 }

@@ -105,7 +105,7 @@ export class FeedRows implements RowReader {
   /** The orders of other kinds are looked up later, in the ledger and in CJ's records. */
   #isReferred(records: CsvRecord[]): boolean {
     const { allChannels, kind } = this.#feed;
-    return !allChannels || kind !== 'orders' || records.some(({ cells }) => this.#cells.isReferred(cells));
+    return !allChannels || kind !== 'orders' || records.some(({ cells }) => this.#cells.hasClickId(cells));
   }
 
   /** Part of an order is never sent, since that would understate it. */

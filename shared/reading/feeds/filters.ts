@@ -30,6 +30,7 @@ export class Filters {
   readonly #unpaid: Test[];
   /** With no `only`, a feed of cancellations would cancel every order that `cancelIf` does not name. */
   readonly #mustCancel: boolean;
+  readonly #readsCancellations: boolean;
   readonly #orderId: FeedCells['orderId'];
   #anyPassed = false;
 
@@ -53,7 +54,8 @@ export class Filters {
     this.#cancelling = testsOf('cancelIf');
     this.#unpaid = testsOf('unpaidIf');
     this.#leaving = [...testsOf('only'), ...testsOf('except'), ...(tellsRefunds(feed.kind) ? [] : this.#unpaid)];
-    this.#mustCancel = feed.kind === 'cancellations' && feed.only.size === 0;
+    this.#readsCancellations = feed.kind === 'cancellations';
+    this.#mustCancel = this.#readsCancellations && feed.only.size === 0;
   }
 
   /** Why the feed leaves a row out, if it does. */
@@ -64,7 +66,8 @@ export class Filters {
     }
     // A row that names no order has none to cancel, like a disputed payment for a subscription.
     if (!failed || (this.cancels(cells, first) && this.#orderId(first) !== '')) {
-      this.#anyPassed = true;
+      // Elsewhere, one cancelled order would hide a filter that passes nothing.
+      this.#anyPassed ||= !failed || this.#readsCancellations;
       return undefined;
     }
     if (!this.#anyPassed && failed.seen.size <= VALUES_SHOWN) failed.seen.add(failed.text(cells, first));
@@ -88,7 +91,7 @@ export class Filters {
       return `Under ${quoted(header)}, "${rule}" met ${listed(values, 'and')}.`;
     });
     const advice = 'If some rows should pass, correct the values in the feed.';
-    return [fileProblem('nothing-matched', [`The feed leaves out every row. ${findings.join(' ')}`, advice])];
+    return [fileProblem('nothing-matched', [`No row passes the feed's filters. ${findings.join(' ')}`, advice])];
   }
 }
 

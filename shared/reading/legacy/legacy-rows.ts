@@ -43,7 +43,7 @@ export function legacyRows({ shape, validator }: RowTools, enterpriseId: string,
 
 function whyUnread({ text }: CsvRecord, code: string, saysMore: boolean): Cause | undefined {
   if (saysMore) {
-    const finding = `${quoted(text)} says more than a reason and an order id, so it may not cancel the whole order.`;
+    const finding = `${quoted(text)} is not just a reason, a blank and an order id, so it may not cancel the whole order.`;
     return cause('malformed-row', finding, ADVICE);
   }
   if (REASONS.has(code.toUpperCase())) return undefined;

@@ -132,6 +132,7 @@ it.each([
   ['not-csv', /damaged or cut/, () => claiming(10)],
   ['too-large', /XFD9000/, () => workbook([{ rows: ROWS, xml: '<row r="9000"><c s="1" r="XFD9000"/></row>' }])],
   ['not-csv', /not laid out/, () => workbook([{ rows: ROWS }], { parts: { '_rels/.rels': '<a/>' } })],
+  ['not-csv', /not laid out/, () => workbook(Array(2).fill({ rows: ROWS }))],
   ['not-csv', /\.xls\) or an encrypted one/, () => Buffer.from('d0cf11e0a1b11ae1', 'hex')],
 ])('refuses a workbook as %s: %s', async (code, message, make) => {
   expect((await read(make())).summary.problems).toMatchObject([{ code, message: expect.stringMatching(message) }]);

@@ -247,3 +247,10 @@ test.each([
   expect([plain.orders[0], synced.orders[0].sale]).toMatchObject(Array(2).fill({ amount: '24.00', discount }));
   expect([...fates(plain), ...fates(synced)]).toEqual(['valid', 'valid']);
 });
+
+test('a cancelled order does not hide a filter that passes nothing', async () => {
+  const file = shopifyExport(shopifyOrder(1), shopifyOrder(2, { 'Financial Status': 'voided' }));
+  const { outcomes, codes } = await through({ ...SYNC, only: { 'Financial Status': ['payed'] } }, file);
+  expect(outcomes).toEqual(['skipped', 'valid']);
+  expect(codes).toContain('nothing-matched');
+});
