@@ -39,15 +39,17 @@ export async function runAudit(given: Export, readCj: ReadCj, scratch: string, n
   const onlyRefunds = shop.facts.kind === 'refunds';
   const span = onlyRefunds ? undefined : shop.span;
 
-  // The pipeline's own days, and the export's in whole months. Corrections post later, so the reading goes up to now.
+  // The pipeline's own days, and the export's in whole months. Corrections post later, so the reading goes up to now,
+  // and a little beyond for a clock that is slow.
   const lookback = now - (config.lookbackDays ?? usualLookbackDays(account)) * DAY_MS - MINUTE_MS;
   const since = span ? Math.max(Math.min(lookback, startOfMonth(span.first) - MARGIN_MS), now - OLDEST_MS) : lookback;
   const cj = new CjSide();
-  for await (const page of readCj(auditQuery(account.companyId), { since, before: now })) cj.add(page);
+  const range = { since, before: now + MINUTE_MS };
+  for await (const page of readCj(auditQuery(account.companyId), range)) cj.add(page);
   if (cj.records === 0) throw noRecords(account.companyId, `since ${toDay(since)}`);
 
   const run = firstLiveRun(shop.facts, feed, account, now);
-  const examination: Examination = { account, run, coverage: { is: 'read', since }, now, onlyRefunds };
+  const examination: Examination = { account, run, coverage: { is: 'read', since }, lookback, now, onlyRefunds };
   const matched = await matchOrders({ ...shop, span }, cj.orders, examination);
   const toBeCorrected = new Set(matched.orders.flatMap(({ orderId, correction }) => (correction ? orderId : [])));
   const [from, to] = [monthOf(span?.first ?? since), monthOf(span?.last ?? now)];

@@ -6,6 +6,7 @@ import { plan } from '../../shared/order/reconcile/plan.ts';
 import { standingOf } from '../../shared/order/reconcile/standing.ts';
 import type { Refund } from '../../shared/order/refund.ts';
 import type { Cause } from '../../shared/outcomes/problems.ts';
+import { DAY_MS } from '../../shared/time/time.ts';
 import { type Charge, type CjHolding, cjHoldingOf } from './cj-holding.ts';
 import type { CjOrder } from './cj-side.ts';
 import type { Audited, Excess, Finding } from './findings.ts';
@@ -16,6 +17,8 @@ export interface Examination {
   account: Account;
   run: RunFacts;
   coverage: Coverage;
+  /** The pipeline reads CJ from then on. An audit of an older export reads more. */
+  lookback: number;
   now: number;
   /** With no dates to go by, a feed of refunds shows only what the pipeline would do. */
   onlyRefunds: boolean;
@@ -89,7 +92,7 @@ function whatThePipelineWouldDo(
   rows: ShopRow[],
   known: Known,
   held: CjHolding,
-  { run, now }: Examination,
+  { run, lookback, now }: Examination,
 ): Verdict | undefined {
   const speaking = rows.flatMap(({ speaks, line, refund }) => (speaks && refund ? [{ line, refund }] : []));
   if (speaking.length === 0) return undefined;
@@ -98,9 +101,11 @@ function whatThePipelineWouldDo(
 
   const { decisions } = planned;
   for (const decision of decisions) {
-    const kind = decision.action === 'send' && decision.submission.kind;
-    if (decision.action !== 'send' || !kind || kind === 'orders') continue;
-    return { finding: 'recoverable', ...takenOff(decision, held), correction: { kind, order: decision.order } };
+    if (decision.action !== 'send' || decision.submission.kind === 'orders') continue;
+    const postedAt = Math.min(...known.records.map(({ postingDate }) => Date.parse(postingDate)));
+    if (postedAt < lookback) return outOfSight(Math.ceil((now - postedAt) / DAY_MS));
+    const correction = { kind: decision.submission.kind, order: decision.order };
+    return { finding: 'recoverable', ...takenOff(decision, held), correction };
   }
   const endings = decisions.filter((decision) => decision.action === 'end');
   const late = endings.find(({ cause }) => cause.code === 'too-late');
@@ -108,6 +113,13 @@ function whatThePipelineWouldDo(
   if (late) return { finding: 'too-late', ...(late.stake ? takenOff(late, held) : { note: sentence(late.cause) }) };
   const asks = endings.find(({ outcome }) => outcome !== 'skipped');
   return asks && unclear(asks.cause);
+}
+
+function outOfSight(days: number): Verdict {
+  return unclear({
+    code: 'order-not-found',
+    message: `it could still be corrected, but CJ recorded it ${days} days ago. Raise "lookbackDays" above that.`,
+  });
 }
 
 function takenOff({ stake, value }: Decision, held: CjHolding): Partial<Audited> {

@@ -10,6 +10,8 @@ import type { ShopRow } from './spool.ts';
 
 /** Numbers of two series meet by chance, so up to this share of CJ's orders proves no match. */
 const CHANCE = 0.1;
+/** An export may be filtered down to a few of CJ's orders. Its ids are right if this share of them match. */
+const MOST = 0.5;
 
 export interface Matched {
   /** By finding, and within one the largest first. */
@@ -57,7 +59,7 @@ export async function matchOrders(
 
   const otherOrders = ordersInExport - count.matched - count.named;
   const atCj = count.matched + count.missing;
-  if (count.matched <= CHANCE * atCj) {
+  if (count.matched <= Math.min(CHANCE * atCj, MOST * ordersInExport)) {
     cjId ??= [...cjOrders.keys()].at(-1);
     return { orders: [], otherOrders, mismatch: { matched: count.matched, atCj, cjId, exportId } };
   }

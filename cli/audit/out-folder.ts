@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, realpathSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { UsageError } from '../exit.ts';
@@ -15,9 +15,13 @@ export type Contents = Record<(typeof AUDIT_FILES)[keyof typeof AUDIT_FILES], st
 
 /**
  * Removes an earlier audit before this one begins, so that its files cannot pass for current if this one fails. The
- * names are common ones, and only audit.html beside them shows that they are not someone's own.
+ * names are common ones, and only audit.html beside them shows that they are not someone's own. Says whether there
+ * was one.
  */
-export function clearFolder(folder: string, inputs: string[]): void {
+export function clearFolder(folder: string, inputs: string[]): boolean {
+  if (statSync(folder, { throwIfNoEntry: false })?.isDirectory() === false) {
+    throw new UsageError(`${folder} is not a folder. Give another with --out.`);
+  }
   const present = pathsIn(folder).filter(existsSync);
   const read = inputs.map((input) => realpathSync(input));
   const isAudit = existsSync(join(folder, AUDIT_FILES.page));
@@ -28,6 +32,7 @@ export function clearFolder(folder: string, inputs: string[]): void {
     );
   }
   remove(folder);
+  return isAudit;
 }
 
 /** All of the files, or none. */

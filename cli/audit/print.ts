@@ -21,6 +21,7 @@ export function auditJson(results: Results, rehearsal: Rehearsal | undefined): o
     first: span && toInstant(span.first),
     last: span && toInstant(span.last),
     idsMatch: !mismatch,
+    mismatch,
     findings: Object.fromEntries([...results.byFinding.keys()].map(totalIn)),
     otherOrders,
     extensions: extensions?.orderIds.length,
@@ -30,15 +31,13 @@ export function auditJson(results: Results, rehearsal: Rehearsal | undefined): o
 }
 
 export function printAudit(results: Results, folder: string, rehearsal: Rehearsal | undefined): void {
-  const { otherOrders, mismatch, extensions, warnings } = results.audit;
-  const { deadlines } = results;
+  const { otherOrders, mismatch, extensions } = results.audit;
   const late = results.total('too-late');
-  const isInHeadline = deadlines.length === 1 && deadlines[0]?.lastDay;
   printLines([
     ...(rehearsal ? [`Rehearsal. ${REHEARSALS[rehearsal]}`] : []),
     `${results.headline}.`,
     ...results.doubt,
-    ...(isInHeadline ? [] : deadlines.map((each) => `  ${results.money(each.commission)} ${whenDue(each)}`)),
+    ...results.deadlinesToList.map((each) => `  ${results.money(each.commission)} ${whenDue(each)}`),
     ...(late.orders > 0 ? [`${results.money(late.commission)} of commission was lost to locking.`] : []),
     '',
   ]);
@@ -51,7 +50,7 @@ export function printAudit(results: Results, folder: string, rehearsal: Rehearsa
   }
   printLines([
     ...(mismatch ? [] : [`${plural(otherOrders, 'order')} of other channels.`, '']),
-    ...warnings.map(({ message }) => `Warning: ${message}`),
+    ...results.caveats,
     ...(extensions?.locksAt
       ? [
           `${plural(extensions.orderIds.length, 'order')} can be kept open a month longer: upload ` +

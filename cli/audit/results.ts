@@ -91,8 +91,8 @@ export class Results {
   }
 
   get headline(): string {
-    const { mismatch, span } = this.audit;
-    if (mismatch?.atCj === 0 && span) return "CJ has no orders of the export's days";
+    const { mismatch } = this.audit;
+    if (this.#isOfOtherDays) return "CJ has no orders of the export's days";
     if (mismatch) return `${mismatch.matched > 0 ? 'Hardly any' : 'No'} order id in the export matches CJ's`;
     const { orders, commission } = this.total('recoverable');
     if (orders === 0) return 'There is no commission to recover';
@@ -106,11 +106,47 @@ export class Results {
     const { mismatch } = this.audit;
     if (!mismatch) return [];
     const { matched, atCj, cjId, exportId } = mismatch;
+    if (this.#isOfOtherDays) {
+      return [
+        'No money is claimed.',
+        'Check that the export is of the right store, that its days and months are read the right way round, and ' +
+          "that CJ's tag was recording sales at the time.",
+      ];
+    }
+    const share =
+      atCj > 0 ? `Of CJ's ${plural(atCj, 'order')} of these days, the export has ${matched || 'none'}. ` : '';
     return [
-      `${atCj > 0 ? `Of CJ's ${plural(atCj, 'order')} of these days, the export has ${matched || 'none'}. ` : ''}No money is claimed.`,
+      `${share}No money is claimed.`,
       ...(cjId && exportId ? [`CJ's ids look like ${quoted(cjId)}, and the export's like ${quoted(exportId)}.`] : []),
-      'Check that the export is of the right store, and that the feed takes its orderId from the right column, with the right stripPrefix.',
+      'Check that the export is of the right store, and that the feed takes its orderId from the right column, with ' +
+        'the right stripPrefix.',
     ];
+  }
+
+  /** What the audit could not do, or had to assume. */
+  get caveats(): string[] {
+    const { account, orders, span, onlyRefunds, warnings } = this.audit;
+    const foreign = orders.filter(({ isForeign }) => isForeign).length;
+    const unnamed = orders.filter(({ orderId }) => !orderId).length;
+    return [
+      onlyRefunds && 'A file of refunds shows only what can be recovered and what is too late.',
+      !onlyRefunds && !span && 'The export has no order dates, so orders that only one side has were not looked for.',
+      !account.currency &&
+        "The config does not name the account's currency. Amounts are in the one that CJ keeps it in.",
+      foreign > 0 && `No amounts were compared for ${plural(foreign, 'order')} in another currency.`,
+      unnamed > 0 && `With ${plural(unnamed, 'row')} whose id cannot be read, an order may only seem to be absent.`,
+      ...warnings.map(({ message }) => message),
+    ].filter((caveat) => typeof caveat === 'string');
+  }
+
+  get #isOfOtherDays(): boolean {
+    return this.audit.mismatch?.atCj === 0 && this.audit.span !== undefined;
+  }
+
+  /** The deadlines, unless the headline has said all that there is to say of them. */
+  get deadlinesToList(): Deadline[] {
+    const { deadlines } = this;
+    return deadlines.length === 1 && deadlines[0]?.lastDay ? [] : deadlines;
   }
 }
 

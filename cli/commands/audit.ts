@@ -1,5 +1,5 @@
 import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { constants, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { isCjHost } from '../../shared/cj/endpoints.ts';
 import { type Config, loadConfig } from '../../shared/config/config.ts';
@@ -31,12 +31,13 @@ export default async function audit(files: string[], options: AuditOptions): Pro
   const connection = connectionFrom(options);
   if (!connection) throw new UsageError(`An audit reads CJ's records, and needs a token. ${WHERE_TO_GET_A_TOKEN}`);
   for (const file of files) fileSource(file);
-  clearFolder(options.out, files);
+  const hadAudit = clearFolder(options.out, files);
 
-  const scratch = mkdtempSync(join(tmpdir(), 'cj-drop-'));
-  process.once('exit', () => rmSync(scratch, { recursive: true, force: true })).once('SIGINT', () => process.exit(130));
-  const found = await runAudit({ files, feed, config }, cjReader(connection), scratch, Date.now()).catch((error) => {
-    if (error instanceof Error) error.message += ' No audit was written.';
+  const found = await withScratch((scratch) =>
+    runAudit({ files, feed, config }, cjReader(connection), scratch, Date.now()),
+  ).catch((error) => {
+    const earlier = hadAudit ? `, and the earlier one in ${options.out} is removed` : '';
+    if (error instanceof Error) error.message += ` No audit was written${earlier}.`;
     throw error;
   });
 
@@ -52,6 +53,23 @@ export default async function audit(files: string[], options: AuditOptions): Pro
   if (options.json) printJson(auditJson(results, rehearsal));
   else printAudit(results, options.out, rehearsal);
   return EXIT.success;
+}
+
+/** The folder holds the shop's orders, so it goes even when the audit is stopped. */
+async function withScratch<T>(use: (folder: string) => Promise<T>): Promise<T> {
+  const folder = mkdtempSync(join(tmpdir(), 'cj-drop-'));
+  const remove = (): void => rmSync(folder, { recursive: true, force: true });
+  const stop = (signal: NodeJS.Signals): void => {
+    remove();
+    process.exit(128 + constants.signals[signal]);
+  };
+  process.once('SIGINT', stop).once('SIGTERM', stop);
+  try {
+    return await use(folder);
+  } finally {
+    process.off('SIGINT', stop).off('SIGTERM', stop);
+    remove();
+  }
 }
 
 function chooseFeed(config: Config, name: string | undefined): string {

@@ -12,7 +12,7 @@ export function settleFeed(evidence: Evidence, enterpriseId: string, notes: Note
   const account = { enterpriseId, subscriptions: {}, actionTrackers: {} };
   const { feed: draft, decisions } = draftFeed(headers, 'sync', [account], rows);
   if (draft.preset)
-    notes.found.push(`The file has the header of a ${draft.preset} export, so the feed uses that preset.`);
+    notes.found.push(`The file has the header of the preset ${quoted(draft.preset)}, so the feed uses that.`);
 
   const feed = cj?.idColumn ? withFoundId(draft, evidence, notes) : withAssumedId(draft, evidence, notes);
   const guesses = Object.entries(feed.columns ?? {}).filter(([, name]) => name && name !== 'orderId');

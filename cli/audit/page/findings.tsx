@@ -18,13 +18,14 @@ export function Findings({ results }: { results: Results }): JSX.Element | null 
       <h2>What was found in {plural(orders.length, 'order')}</h2>
       <Table results={results} columns={['Finding', 'Orders', 'Commission', "~CJ's fee", 'Order value']}>
         {[...results.byFinding].map(([finding, own]) => {
-          const { title, tone } = WORDS[finding];
+          const { title, tone, commission: commissionIs } = WORDS[finding];
           const { value, commission, fee } = totalOf(own);
           return (
             <tr key={finding}>
               <th scope="row">
                 <span class={`swatch ${tone}`} />
                 {finding === 'agrees' ? title : <a href={`#${finding}`}>{title}</a>}
+                {commissionIs && <span class="what quiet">{commissionIs}</span>}
               </th>
               <td>{formatCount(own.length)}</td>
               <Amount cents={commission || undefined} is="commission" />
@@ -114,7 +115,7 @@ function Reasons({ orders }: { orders: Audited[] }): JSX.Element {
   return (
     <ul class="reasons">
       {orders.map(({ orderId, code, note = '' }) => (
-        <li key={note}>
+        <li key={orderId + note}>
           {orderId && <strong>{printable(shorten(orderId, 96))}: </strong>}
           {printable(note)} <span class="code quiet">{code}</span>
         </li>

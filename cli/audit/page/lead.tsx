@@ -1,33 +1,33 @@
 import type { JSX } from 'preact';
-import { plural } from '../../../shared/text/text.ts';
+import { formatCount, plural, printable } from '../../../shared/text/text.ts';
 import { type Finding, totalOf } from '../findings.ts';
 import { AUDIT_FILES } from '../out-folder.ts';
 import { lastDayBefore, longDay, type Results, whenDue } from '../results.ts';
+import { WORDS } from './words.ts';
 
 /** Commission that may be charged wrongly, and that only a person can judge. */
 const TO_QUERY: Finding[] = ['paid-twice', 'holds-more', 'not-in-export'];
+const TO_ASK: Finding[] = ['unclear', ...TO_QUERY];
 
 export function Lead({ results, subject }: { results: Results; subject: string }): JSX.Element {
-  const { deadlines, audit } = results;
+  const { audit } = results;
   const [recoverable, late] = [results.total('recoverable'), results.total('too-late')];
   const queried = totalOf(TO_QUERY.flatMap((finding) => results.of(finding)));
-  const isInHeadline = deadlines.length === 1 && deadlines[0]?.lastDay;
   return (
     <header class={audit.mismatch ? 'warning' : 'success'}>
       <p class="quiet small">{subject}</p>
       <h1>{results.headline}</h1>
       {results.doubt.map((line) => (
-        <p key={line}>{line}</p>
+        <p key={line}>{printable(line)}</p>
       ))}
-      {!isInHeadline &&
-        deadlines.map((each) => (
-          <p key={each.lastDay} class="due">
-            <strong>{results.money(each.commission)}</strong> {whenDue(each)}
-          </p>
-        ))}
+      {results.deadlinesToList.map((each) => (
+        <p key={each.lastDay} class="due">
+          <strong>{results.money(each.commission)}</strong> {whenDue(each)}
+        </p>
+      ))}
       {recoverable.orders > 0 && (
         <p>
-          CJ still charges for goods that were returned or cancelled, in {plural(recoverable.orders, 'order')}.
+          You are being charged for goods that were returned or cancelled, in {plural(recoverable.orders, 'order')}.
           {recoverable.fee > 0 && ` CJ's own fee on them is another ${results.money(recoverable.fee)}.`}
         </p>
       )}
@@ -38,8 +38,8 @@ export function Lead({ results, subject }: { results: Results; subject: string }
             <dd>
               <b>{results.money(late.commission)}</b>
               {late.orders > 0
-                ? `${plural(late.orders, 'order')} that CJ can no longer correct`
-                : 'No return came too late'}
+                ? `${plural(late.orders, 'order')} with returns. CJ has locked them, and takes no more corrections.`
+                : 'No return came too late.'}
             </dd>
           </div>
           {!audit.onlyRefunds && (
@@ -48,8 +48,8 @@ export function Lead({ results, subject }: { results: Results; subject: string }
               <dd>
                 <b>{results.money(queried.commission)}</b>
                 {queried.orders > 0
-                  ? `${plural(queried.orders, 'order')} recorded twice, too high, or not in the export`
-                  : 'No order is recorded twice, too high, or not in the export'}
+                  ? `${plural(queried.orders, 'order')} that CJ has twice, has too high, or that your export lacks.`
+                  : 'CJ has no order twice or too high, and none that your export lacks.'}
               </dd>
             </div>
           )}
@@ -69,7 +69,9 @@ export function Steps({ results }: { results: Results }): JSX.Element | null {
   ].filter(({ count }) => count > 0);
   const lacksSubscription = uploads.some(({ kind }) => !Object.values<string>(account.subscriptions).includes(kind));
   const [soonest] = results.deadlines;
-  if (!soonest && !extensions?.locksAt) return null;
+  const queries = TO_ASK.filter((finding) => results.of(finding).length > 0);
+  const hasReturns = corrections.length + results.of('too-late').length > 0;
+  if (!hasReturns && !extensions?.locksAt && queries.length === 0) return null;
   return (
     <section id="steps">
       <h2>What to do</h2>
@@ -95,6 +97,24 @@ export function Steps({ results }: { results: Results }): JSX.Element | null {
             <a href={AUDIT_FILES.extensions}>{AUDIT_FILES.extensions}</a> gives another month to{' '}
             {plural(extensions.orderIds.length, 'order')} that would lock within your {extensions.returnDays} days for
             returns. Their publishers are paid a month later.
+          </li>
+        )}
+        {queries.length > 0 && (
+          <li>
+            <strong>Look into the rest.</strong> No file corrects these, since only you can tell what happened:{' '}
+            {queries.map((finding, at) => (
+              <>
+                {at > 0 && ', '}
+                <a href={`#${finding}`}>{WORDS[finding].title}</a> ({formatCount(results.of(finding).length)})
+              </>
+            ))}
+            .
+          </li>
+        )}
+        {hasReturns && (
+          <li>
+            <strong>Correct orders every day from now on.</strong> Once it is deployed, cj-drop does that from this same
+            export, so a return is lost only if it comes after the lock.
           </li>
         )}
       </ol>

@@ -23,7 +23,7 @@ export function Months({ results }: { results: Results }): JSX.Element | null {
         {rows.map(({ month, commission, fee }) => (
           <tr key={month}>
             <th scope="row">
-              {MONTH.format(Date.parse(month))} <span class="quiet small">{partOf(month)}</span>
+              {MONTH.format(Date.parse(month))} <span class="part quiet small">{partOf(month)}</span>
               <span class="chart" aria-hidden="true">
                 <span class="paid" style={width(commission)} />
                 <span class="fee" style={width(fee)} />
@@ -44,6 +44,8 @@ export function Months({ results }: { results: Results }): JSX.Element | null {
           <span class="swatch fee" />
           CJ's fee
         </span>
+      </p>
+      <p class="quiet small">
         Hold these against your invoice. They are all that CJ posted in each month (UTC), with bonuses, less
         corrections. An invoice may cut the month at another hour, or bill an order once it locks.
       </p>

@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import type { JSX } from 'preact';
 import { RehearsalBanner, renderDocument } from '../../../lambdas/report/page/document.tsx';
 import type { Rehearsal } from '../../../shared/reports/rehearsal.ts';
-import { listed, plural, printable } from '../../../shared/text/text.ts';
+import { listed, printable } from '../../../shared/text/text.ts';
 import { shortTime, toInstant } from '../../../shared/time/time.ts';
 import { longDay, type Results } from '../results.ts';
 import { Details, Findings } from './findings.tsx';
@@ -35,19 +35,8 @@ export function auditPage(results: Results, rehearsal: Rehearsal | undefined): s
 }
 
 function Method({ results }: { results: Results }): JSX.Element {
-  const { files, at, account, orders, span, onlyRefunds, warnings, mismatch } = results.audit;
+  const { files, at, mismatch } = results.audit;
   const names = files.map((file) => printable(basename(file)));
-  const foreign = orders.filter(({ isForeign }) => isForeign).length;
-  const unnamed = orders.filter(({ orderId }) => !orderId).length;
-  const notes = [
-    onlyRefunds && 'A file of refunds shows only what can be recovered and what is too late.',
-    !onlyRefunds && !span && 'The export has no order dates, so orders that only one side has were not looked for.',
-    !account.currency && "The config does not name the account's currency. Amounts are in the one that CJ keeps it in.",
-    foreign > 0 && `No amounts were compared for ${plural(foreign, 'order')} in another currency.`,
-    unnamed > 0 &&
-      `With ${plural(unnamed, 'row')} whose order id cannot be read, an order may only seem to be absent from the export.`,
-    ...warnings.map(({ message }) => printable(message)),
-  ].filter((note) => typeof note === 'string');
   return (
     <footer>
       {!mismatch && (
@@ -56,8 +45,8 @@ function Method({ results }: { results: Results }): JSX.Element {
           that, and CJ's fee comes on top. Both are taken as the same share of what CJ charged for the order.
         </p>
       )}
-      {notes.map((note) => (
-        <p key={note}>{note}</p>
+      {results.caveats.map((caveat) => (
+        <p key={caveat}>{printable(caveat)}</p>
       ))}
       <p>
         Made by cj-drop from {listed(names, 'and')} and CJ's records as of {shortTime(toInstant(at))} UTC. It only read

@@ -17,7 +17,8 @@ export const AUDIT_STYLES = `
   .tiles b { display: block; color: var(--ink); font-size: 1.45rem; line-height: 1.35; }
   .steps { margin: 0; padding: .5rem 1.15rem .5rem 2.4rem; }
   .steps { background: var(--card); border: 1px solid var(--line); border-radius: .5rem; }
-  .steps li { margin: .4rem 0; }
+  .steps li { margin: .55rem 0; }
+  .steps strong { display: block; }
   .scrolls { overflow-x: auto; }
   table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums; }
   th, td { padding: .42rem .6rem; text-align: right; overflow-wrap: normal; }
@@ -35,6 +36,8 @@ export const AUDIT_STYLES = `
   .chart { display: flex; height: .9rem; margin: .15rem 0 .25rem; }
   .chart span { background: var(--tone); }
   .chart .fee { border-radius: 0 .2rem .2rem 0; }
+  .part { white-space: nowrap; }
+  .what { margin-left: .7rem; font-size: .8rem; }
   .key { margin-right: 1rem; color: var(--ink); white-space: nowrap; }
   .meter { display: inline-block; width: 4.5rem; height: .5rem; border-radius: .25rem; background: var(--line); }
   .meter span { display: block; height: 100%; border-radius: inherit; background: var(--warn); }
@@ -56,6 +59,7 @@ export const AUDIT_STYLES = `
     tr > :last-child { padding-right: .6rem; }
     .wide, h3 .code { display: none; }
     #findings tbody th { padding-left: 1.7rem; text-indent: -1.1rem; }
+    .what { display: block; margin: 0; font-size: .7rem; text-indent: 0; }
     #findings .swatch { width: .6rem; height: .6rem; }
   }
   @media print {
@@ -63,7 +67,8 @@ export const AUDIT_STYLES = `
     main { max-width: none; padding: 0; }
     a { color: inherit; text-decoration: none; }
     h2 { break-after: avoid; }
-    tr, #steps, #findings, #months, footer { break-inside: avoid; }
+    * { print-color-adjust: exact; }
+    tr, article, #steps, #findings, #months, footer { break-inside: avoid; }
     .scrolls { overflow: visible; }
   }
 `;

@@ -14,7 +14,7 @@ export interface Wording {
 
 export const WORDS: Record<Finding, Wording> = {
   recoverable: {
-    title: 'Returned, and still open',
+    title: 'Returned, can be recovered',
     means: 'The customer sent goods back or cancelled, and CJ still charges commission on them.',
     advice: 'Send CJ the files under "What to do" before the orders lock.',
     value: 'Order value to take off',
@@ -22,8 +22,10 @@ export const WORDS: Record<Finding, Wording> = {
     tone: 'gain',
   },
   'too-late': {
-    title: 'Returned, and locked',
-    means: 'Goods were returned or cancelled, but CJ has locked these orders and takes no more corrections.',
+    title: 'Returned, too late to correct',
+    means:
+      'Goods were returned or cancelled, but CJ has locked these orders and takes no more corrections. Most orders ' +
+      'lock on the 11th of the month after the sale.',
     advice:
       'No file can mend these. To lose less, correct orders every day, and extend those that lock while they can ' +
       'still be returned.',
@@ -38,7 +40,7 @@ export const WORDS: Record<Finding, Wording> = {
     tone: 'ask',
   },
   'paid-twice': {
-    title: 'Recorded twice',
+    title: 'Charged twice',
     means: 'CJ has two original records of one order, and charges for both. The smaller is counted here.',
     advice: 'Ask CJ to reverse the extra record, and check that only one tag or feed reports each sale.',
     value: 'Order value of the copies',
@@ -46,7 +48,7 @@ export const WORDS: Record<Finding, Wording> = {
     tone: 'ask',
   },
   'holds-more': {
-    title: 'CJ holds more than the goods',
+    title: 'Too high at CJ',
     means: 'CJ has a higher amount than the goods came to, and no refund explains it.',
     advice: 'Check what your tag reports as the amount. It should be the goods, without tax and shipping.',
     value: 'Order value too high by',
@@ -54,7 +56,7 @@ export const WORDS: Record<Finding, Wording> = {
     tone: 'ask',
   },
   'holds-less': {
-    title: 'CJ holds less than the goods',
+    title: 'Too low at CJ',
     means: 'The customer kept more than CJ has, so the publisher may be paid too little.',
     advice: 'This is usual where goods were added after the sale. If not, raise the order at CJ.',
     value: 'Order value too low by',
@@ -62,7 +64,7 @@ export const WORDS: Record<Finding, Wording> = {
     tone: 'ask',
   },
   'not-in-export': {
-    title: 'At CJ, and not in the export',
+    title: 'Not in your export',
     means: 'CJ charges for orders of these days that the export does not have.',
     advice:
       'Look for each in your shop: the export may be filtered, or of one store among several. Cancel at CJ only an ' +
@@ -72,7 +74,7 @@ export const WORDS: Record<Finding, Wording> = {
     tone: 'ask',
   },
   'not-at-cj': {
-    title: 'Referred, and not at CJ',
+    title: 'Referred, but not at CJ',
     means: "The export shows a click on a publisher's link, and CJ has no record of the order.",
     advice: 'A few are clicks that had lapsed. Many mean that your tag misses sales, and publishers go unpaid.',
     value: 'Order value',
