@@ -1,9 +1,8 @@
-import { centsOrZero, toCents } from '../../order/cents.ts';
+import { formatCents, toCents } from '../../order/cents.ts';
 import type { Refund } from '../../order/refund.ts';
+import { keptOf } from '../../order/wanted/kept.ts';
 import type { FileSetup } from './file-setup.ts';
 import type { RowDraft } from './row-draft.ts';
-
-const ROUNDING_CENTS = 2;
 
 export type Charged = Pick<Refund, 'chargedTotal' | 'chargedGoods' | 'chargedShipping' | 'chargedTax'>;
 
@@ -32,13 +31,11 @@ export function compileCharged({ field }: FileSetup): ChargedReader {
 
 /** How much of a new order's value was never paid. `unpaidTotal` has its tax in it, so it counts as a share. */
 export function unpaidGoods(valueCents: number, charged: Charged & { unpaidTotal: string }): number {
-  const cost = costOfGoods(charged.chargedGoods ? toCents(charged.chargedGoods) : valueCents, charged);
-  return cost > 0 ? Math.round(valueCents * Math.min(1, toCents(charged.unpaidTotal) / cost)) : 0;
-}
-
-function costOfGoods(goods: number, { chargedTotal, chargedShipping, chargedTax }: Charged): number {
-  const beforeShipping = chargedTotal === undefined ? undefined : toCents(chargedTotal) - centsOrZero(chargedShipping);
-  if (chargedTax === undefined) return Math.max(goods, beforeShipping ?? 0);
-  const isTaxInPrices = beforeShipping !== undefined && Math.abs(beforeShipping - goods) <= ROUNDING_CENTS;
-  return isTaxInPrices ? goods : goods + toCents(chargedTax);
+  // With no tax column, only the total shows what the goods cost.
+  const isTaxHidden = charged.chargedTax === undefined && charged.chargedTotal !== undefined;
+  const chargedGoods = isTaxHidden ? undefined : (charged.chargedGoods ?? formatCents(valueCents));
+  const kept = keptOf({ ...charged, chargedGoods }, undefined);
+  if (kept.is !== 'part' || !kept.paid) return kept.is === 'nothing' ? valueCents : 0;
+  const unpaid = toCents(charged.unpaidTotal);
+  return Math.round((valueCents * unpaid) / (unpaid + kept.paid.cents));
 }

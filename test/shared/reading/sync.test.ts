@@ -135,6 +135,7 @@ describe('an orders feed takes off what was never paid', () => {
   test.each([
     ['with no tax', { 'Outstanding Balance': '80.00' }],
     ['with tax on top', { Taxes: '16.00', Total: '182.00', 'Outstanding Balance': '88.00' }],
+    ['with tax in the prices, and a tip', { Taxes: '26.67', Total: '168.00', 'Outstanding Balance': '80.00' }],
     ['with tax in the prices', { Taxes: '26.67', 'Outstanding Balance': '80.00' }],
   ])('%s', async (_, cells) => {
     const [order] = (await through(SHOPIFY_FEED, one({ ...swap, ...cells }))).orders;
