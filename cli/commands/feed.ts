@@ -11,6 +11,9 @@ export default async function feed(file: string, options: { config?: string; kin
   try {
     const { headers, rows } = await sampleOf(file, config.encoding);
     const { feed: draft, idDecision, decisions } = draftFeed(headers, options.kind, config.accounts, rows);
+    if (draft.kind === 'sync' && config.maxTakenOff === undefined) {
+      decisions.push('Set "maxTakenOff" in the config: the most order value that one file may take off.');
+    }
     printJson(draft);
     const known = draft.preset ? `This is the header of a ${draft.preset} export. ` : '';
     printLines(

@@ -67,7 +67,8 @@ function guessFeed({ name, kind }: FeedConfig, columns: SampledColumn[]): Draft 
 
   const findClick = extractor('cjevent');
   const notes =
-    columns.find(({ filled }) => filled.some(findClick)) ?? columns.find(({ header }) => NOTES.test(header));
+    columns.find(({ filled }) => filled.some(findClick)) ??
+    columns.find((each) => each !== id && NOTES.test(each.header));
   const extracts = (kind === 'orders' || kind === 'sync') && !guesses.has('cjEvent') && notes;
   const isAfterDiscount = amountIs === 'after-discount' && guesses.has('amount') && guesses.has('discount');
   const feed: FeedConfig = {
@@ -75,8 +76,7 @@ function guessFeed({ name, kind }: FeedConfig, columns: SampledColumn[]): Draft 
     kind,
     columns: Object.fromEntries([...guesses].map(([column, { header }]) => [header, column])),
     extract: extracts ? { cjEvent: { from: notes.header, key: 'cjevent' } } : undefined,
-    // A cancelled payment may have been followed by a good one.
-    cancelIf: kind === 'sync' && !isOfPayments ? guessCancelIf(columns) : undefined,
+    ...(kind === 'sync' && (isOfPayments ? paymentFilters(columns, id) : { cancelIf: guessCancelIf(columns) })),
     groupBy: hasRowPerItem ? id?.header : undefined,
     amountIs: isAfterDiscount ? amountIs : undefined,
     allChannels: true,
@@ -129,6 +129,18 @@ function guessCancelIf(columns: SampledColumn[]): FeedConfig['cancelIf'] {
   const status = columns.find(({ name }) => /^(order)?status$/.test(name));
   const values = [...new Set(status?.filled.filter((cell) => /^(wc-)?(cancell?ed|void(ed)?)$/i.test(cell)))];
   return status && values.length > 0 ? { [status.header]: values } : undefined;
+}
+
+/** A payment that failed may have been followed by a good one, and some payments are for no order. */
+function paymentFilters(columns: SampledColumn[], id: SampledColumn | undefined): Partial<FeedConfig> {
+  const named = (name: string): SampledColumn | undefined => columns.find((each) => each.name === name);
+  const filter = (column: SampledColumn | undefined, ...values: string[]): FeedConfig['only'] =>
+    column && { [column.header]: values };
+  return {
+    only: filter(id, '*'),
+    except: filter(named('status'), 'Failed', 'Canceled'),
+    cancelIf: filter(named('disputestatus'), 'lost'),
+  };
 }
 
 function decisionsOn(feed: FeedConfig, columns: SampledColumn[], addsUp: boolean): string[] {

@@ -55,7 +55,7 @@ const CLUES: Record<string, Clues> = {
   },
   chargedShipping: {
     content: 'money',
-    usual: 'order shipping amount, shipping and handling, shipping cost ex tax, shipping',
+    usual: 'order shipping amount, shipping and handling, shipping cost ex tax, shipping, shipping cost inc tax',
     like: /shipping|freight|postage|versand/,
     unlike: /tax|refund|zip|post(al)?code|phone|address|street|id$|number|discount|weight/,
   },

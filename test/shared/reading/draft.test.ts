@@ -50,6 +50,24 @@ test('a cancelled payment is not taken for a cancelled order', () => {
   expect([feed.cancelIf, feed.columns['order_id (metadata)']]).toEqual([undefined, 'orderId']);
 });
 
+test('only the payments that went through for an order count, and a lost dispute cancels', () => {
+  const feed = draft(
+    'sync',
+    'id|Amount|Amount Refunded|Status|Dispute Status|order_id (metadata)\nch_1|5.00|0.00|Paid||7',
+  );
+  expect([feed.only, feed.except, feed.cancelIf, feed.extract]).toEqual([
+    { 'order_id (metadata)': ['*'] },
+    { Status: ['Failed', 'Canceled'] },
+    { 'Dispute Status': ['lost'] },
+    undefined,
+  ]);
+});
+
+test('shipping is found where it is given only with its tax', () => {
+  const { columns } = draft('sync', 'Order ID|Shipping Cost (inc tax)|Order Total (inc tax)\n1|6.00|114.00');
+  expect(columns['Shipping Cost (inc tax)']).toBe('chargedShipping');
+});
+
 test('a list of credit memos holds single refunds', () => {
   const { columns } = draft('refunds', 'Credit Memo|Created|Order #|Refunded\n7|2026-03-20|41|$13.10');
   expect(columns).toEqual({
