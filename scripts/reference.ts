@@ -23,7 +23,7 @@ export function withReference(page: string): string {
   return Object.entries(PARTS).reduce((text, [name, write]) => {
     const part = new RegExp(`(?<=<!-- generated ${name} -->\\n)[^]*?(?=<!-- end -->)`);
     if (!part.test(text)) throw new Error(`${REFERENCE_PAGE} has no place for "${name}".`);
-    return text.replace(part, () => `\n${write()}\n\n`);
+    return text.replace(part, () => `${write()}\n`);
   }, page);
 }
 
