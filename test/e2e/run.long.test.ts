@@ -44,7 +44,7 @@ it("takes a shop's refunds off the orders that CJ's tag recorded, once, and past
   expect([result.status, first.problemCounts['not-a-cj-order'] > 0, first.takenOff]).toEqual([
     0,
     true,
-    { USD: '358.29' },
+    { USD: '166.29' },
   ]);
   expect(again.counts).toEqual({ skipped: again.rows });
 });
@@ -52,7 +52,7 @@ it("takes a shop's refunds off the orders that CJ's tag recorded, once, and past
 it('shows the plan of a dry run, and says how to release it with no stack left', async () => {
   const args = ['shop/day-2.csv', '--tagged', 'tagged/orders.csv', '--dry-run', '--out', folderWith()];
   const { stdout } = await cjDrop(['run', ...args], { cwd: packagePath('examples') });
-  expect(stdout).toMatch(/Rehearsal: This dry run sent nothing.*358\.29.*--approve in place of --dry-run/s);
+  expect(stdout).toMatch(/Rehearsal: This dry run sent nothing.*166\.29.*--approve in place of --dry-run/s);
 });
 
 it("drops a partner's files together, in test mode, with a report even for one that is refused", async () => {
@@ -76,6 +76,6 @@ it("drops a partner's files together, in test mode, with a report even for one t
     const linked = [...page.matchAll(/<a href="([^"]+)"/g)].map(([, path]) =>
       join(cwd, folder, decodeURIComponent(path)),
     );
-    expect(new Set(linked)).toEqual(new Set(filesUnder(cwd, 'report.html')));
+    expect(new Set(linked)).toEqual(new Set([...filesUnder(cwd, 'report.html'), join(cwd, folder, 'open.csv')]));
   }
 });

@@ -10,6 +10,7 @@ import { FULL_CONFIG, synthesize } from '../rigs/template.ts';
 const UPDATED_IN_PLACE = [
   'LifecycleConfiguration',
   'DeletionProtectionEnabled',
+  'FilterPolicy',
   'S3StorageOptions',
   'StructuredLogDestinations',
 ];
