@@ -24,7 +24,7 @@ export function problemOfFile(
   const named = (stage: 'refused' | 'held', error: Problem | undefined): Tracked | undefined =>
     error && {
       // A file that is held again after it was approved is news again.
-      id: fingerprint(run.runId, stage === 'held' && run.attempt),
+      id: fingerprint(run.runId, stage === 'held' && (run.approvals?.length ?? 0)),
       ...{ code: error.code, message: withoutLine(error.message), stage, until, ...common },
     };
   if (summary.refused) return named('refused', errors[0]);

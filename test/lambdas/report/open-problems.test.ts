@@ -269,11 +269,22 @@ describe('a whole file', () => {
     const shop = accountWithProblems({ maxCancellations: 1 });
     for (const id of ['A', 'B', 'C']) shop.tagged(id);
     const { dropped } = await shop.drop('cancellations/1.csv', [cancellation('A'), cancellation('B')]);
+    await shop.restart(dropped);
     await shop.drop('cancellations/2.csv', [cancellation('C')]);
     expect([shop.open(), shop.news().length, shop.alarms().length]).toEqual([['held'], 1, 1]);
     expect(shop.news()[0].message).toContain('would cancel 2 orders for good, and maxCancellations is 1');
     await shop.approve(dropped);
     expect(shop.open()).toEqual([]);
+  });
+
+  it('that is held again after its approval is news again, and listed once', async () => {
+    const shop = accountWithProblems({ maxTakenOff: 1 });
+    shop.tagged('A');
+    const { dropped } = await shop.drop('returns/1.csv', [total('A', '10.00'), total('B', '10.00')]);
+    shop.tagged('B');
+    await shop.wait(60);
+    await shop.approve(dropped);
+    expect([shop.open(), shop.news().length]).toEqual([['held'], 2]);
   });
 
   it('that is held in a feed stays listed until a later file of the feed has its orders, at either end', async () => {
