@@ -43,8 +43,8 @@ export function withoutLine(message: string): string {
   return capitalized(message.replace(/^Line \d+: /, ''));
 }
 
-function ofNoLine({ line, message, ...problem }: Problem): Problem {
-  return { ...problem, message: withoutLine(message) };
+function ofNoLine(problem: Problem): Problem {
+  return { ...problem, line: undefined, message: withoutLine(problem.message) };
 }
 
 /** The one cause that explains how the run ended, if there is one. A report says it first. */

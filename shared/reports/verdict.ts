@@ -87,12 +87,8 @@ function nothingSent(summary: Summary): string {
 /** What was done, where the headline has not said it, and what that came to. */
 export function savings(summary: Summary): string | undefined {
   const figures = moneyFigures(summary).map(({ label, sums }) => `${label}: ${showSums(sums)}.`);
-  return [...besides(summary), ...figures].join(' ') || undefined;
-}
-
-function besides(summary: Summary): string[] {
   const done = needyRows(summary) > 0 && !summary.counts.valid && progress(summary);
-  return done ? [done] : [];
+  return [done, ...figures].filter(Boolean).join(' ') || undefined;
 }
 
 export function nextStep(summary: Summary): string {
