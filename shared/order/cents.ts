@@ -1,7 +1,9 @@
 import Big from 'big.js';
 import type { Item, Order } from './order.ts';
 
-export type Priced = Pick<Order, 'amount' | 'discount' | 'items'>;
+// Whole cents in plain numbers, for reading and reporting millions of rows. The rules use Money, which is exact.
+
+type Priced = Pick<Order, 'amount' | 'discount' | 'items'>;
 
 const ZERO = 48;
 
@@ -46,7 +48,7 @@ export function lineCents({ unitPrice, quantity }: Item): number {
 }
 
 /** What the items come to, in cents: after their own discounts, and before. */
-export function itemCents(items: Item[]): [net: number, gross: number] {
+function itemCents(items: Item[]): [net: number, gross: number] {
   let gross = 0;
   let discounts = 0;
   for (const item of items) {
@@ -77,11 +79,6 @@ export function valueCents({ amount, discount, items = [] }: Priced): number {
 
 export function centsOrZero(money: string | undefined): number {
   return money === undefined ? 0 : toCents(money);
-}
-
-/** Money as a message shows it. */
-export function describeCents(cents: number, currency: string | undefined): string {
-  return `${formatCents(Math.round(cents))}${currency ? ` ${currency}` : ''}`;
 }
 
 function fitsTotal(cents: number, total: number, discount: string | undefined): boolean {

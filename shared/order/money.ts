@@ -4,6 +4,7 @@ import { decimalsOf } from './currencies.ts';
 
 /** Shops and CJ round tax and converted amounts line by line, so sums may be out by this many smallest units. */
 const ROUNDING_UNITS = 2;
+const ZERO = new Big(0);
 const UNITS = { whole: new Big(1), hundredth: new Big('0.01') };
 
 /** An exact amount. Its currency may be unknown: CJ's records name none, and the config may not either. */
@@ -15,7 +16,7 @@ export class Money {
 
   /** From a decimal string, as files, CJ and the ledger write money. What is absent is nothing. */
   static of(amount: string | undefined, currency: string | undefined): Money {
-    return new Money(new Big(amount ?? 0), currency);
+    return new Money(amount === undefined ? ZERO : new Big(amount), currency);
   }
 
   static sum(amounts: Money[], currency: string | undefined): Money {
@@ -38,11 +39,11 @@ export class Money {
   }
 
   get isZero(): boolean {
-    return this.amount.eq(0);
+    return this.amount.eq(ZERO);
   }
 
   get isPositive(): boolean {
-    return this.amount.gt(0);
+    return this.amount.gt(ZERO);
   }
 
   plus({ amount }: Money): Money {
@@ -64,7 +65,8 @@ export class Money {
   /** As much of this as `part` is of `whole`. Round once, when all shares have been added. */
   share(part: Money | number, whole: Money | number): Money {
     const [over, under] = [part, whole].map((each) => (each instanceof Money ? each.amount : new Big(each)));
-    return over && under?.gt(0) ? new Money(this.amount.times(over).div(under), this.currency) : this.times(0);
+    if (!over || !under?.gt(ZERO)) return new Money(ZERO, this.currency);
+    return over.eq(under) ? this : new Money(this.amount.times(over).div(under), this.currency);
   }
 
   /** To the currency's smallest unit, with a half going up. */
@@ -97,7 +99,7 @@ export class Money {
   }
 
   atLeastZero(): Money {
-    return this.isPositive ? this : this.times(0).abs();
+    return this.isPositive ? this : new Money(ZERO, this.currency);
   }
 
   toString(): string {

@@ -34,6 +34,11 @@ const itemSchema = z.object({
 });
 export type Item = z.infer<typeof itemSchema>;
 
+/** What tells one item from another. CJ has been seen to report a SKU in lower case. */
+export function skuKey(sku: string): string {
+  return sku.toUpperCase();
+}
+
 const text = z.string().optional();
 
 /** The input object that CJ gets for one row, of any kind. Money is a decimal string, and times are UTC. */

@@ -1,7 +1,7 @@
 import { shorten } from '../../text/text.ts';
 import type { Account } from '../account.ts';
 import { Money } from '../money.ts';
-import type { Details } from '../order.ts';
+import { type Details, skuKey } from '../order.ts';
 import { amountOf, itemTotals, worthOf } from '../worth.ts';
 import type { Holding } from './holding.ts';
 import { type Unit, unitOf } from './record.ts';
@@ -103,8 +103,8 @@ const status: Aspect = (sent, { records }) => {
 };
 
 function describeItems(lines: Line[], priced: boolean): string {
-  const described = [...new Set(lines.map(({ sku }) => sku))].flatMap((sku) => {
-    const own = lines.filter((line) => line.sku === sku);
+  const described = [...new Set(lines.map(({ sku }) => skuKey(sku)))].flatMap((sku) => {
+    const own = lines.filter((line) => skuKey(line.sku) === sku);
     const quantity = own.reduce((sum, line) => sum + line.quantity, 0);
     if (quantity === 0) return [];
     return `${sku} × ${quantity}${priced ? ` at ${meanPrice(own, quantity)}` : ''}`;

@@ -25,6 +25,7 @@ export class Observed {
   readonly creation: Entry;
   readonly correction: Entry;
   readonly history: OrderHistory;
+  readonly #postings = new Map<Sent, Change | undefined>();
 
   constructor(
     { enterpriseId, actionTrackerId, orderId }: OrderName,
@@ -137,6 +138,11 @@ export class Observed {
 
   /** The change at CJ that shows a row as posted. */
   postingOf(sent: Sent): Change | undefined {
+    if (!this.#postings.has(sent)) this.#postings.set(sent, this.#findPosting(sent));
+    return this.#postings.get(sent);
+  }
+
+  #findPosting(sent: Sent): Change | undefined {
     if (sent.kind === 'cancellations') return this.#reversalFor(sent);
     if (sent.kind === 'restatements') return restatementPosting(sent, this);
     const mayBeOwn = ({ record }: Change): boolean => !this.isUnprovable(sent) || postedSince(record, sent.at);

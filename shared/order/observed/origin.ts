@@ -18,8 +18,8 @@ export interface Origin {
   raisedTo?: Money;
 }
 
-/** `goods` is what a shop says that the order was worth, which tells the two readings of a discounted one apart. */
-export function originOf(observed: Observed, goods: Money[]): Origin {
+/** `goods` gives what a shop says that the order was worth, which tells the two readings of a discounted one apart. */
+export function originOf(observed: Observed, goods: () => Money[]): Origin {
   const { creation, history, run } = observed;
   // If a try that was sent less its refunds reached CJ unbeknown to us, CJ's original has them off already.
   const tried = [...creation.log, creation.claim].findLast((each) => each?.created);
@@ -27,7 +27,7 @@ export function originOf(observed: Observed, goods: Money[]): Origin {
   // An adjustment of an original that is out of sight leaves it unknown what CJ holds, and a refund might raise that.
   const isUsable = sent && (!history.latest || history.latest.holding);
   const readings = isUsable ? undefined : history.original ? readingsOf(history.original, run.account) : [];
-  const fitting = readings?.filter((each) => readings.length === 1 || goods.some((one) => one.isNear(worthOf(each))));
+  const fitting = readings?.filter((each) => readings.length === 1 || goods().some((one) => one.isNear(worthOf(each))));
   const created = fitting ? (fitting.length === 1 ? fitting[0] : undefined) : sent;
   return { observed, created, readings, corrected: howCorrected(observed), raisedTo: raisedTo(observed, created) };
 }

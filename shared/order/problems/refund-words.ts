@@ -54,6 +54,8 @@ export const REFUND_WORDS = {
   reversed: (id: string) => cause('superseded', `order ${id} has been reversed at CJ.`),
   'held-back': (id: string) =>
     cause('superseded', `order ${id} was cancelled or refunded in full before it was sent, and CJ does not have it.`),
+  'gone-unposted': (id: string) =>
+    cause('order-cancelled', `nothing is kept of order ${id}, and CJ never posted it, so it is not tried again.`),
 
   'looked-for': (id: string, fact: Searched) =>
     cause(

@@ -18,7 +18,7 @@ import { difference } from './difference.ts';
 export function planKnownOrder(statements: Statement[], observed: Observed): Plan {
   if (observed.isClaimed('correction')) return { is: 'wait' };
   const said = [...statements.map(({ refund }) => refund), ...observed.known.refunds];
-  const origin = originOf(observed, said.flatMap(goodsCharged));
+  const origin = originOf(observed, () => said.flatMap(goodsCharged));
   const ceiling = ceilingOf(statements, origin);
   const { book, refused, fresh } = bookTaken(statements, origin, ceiling !== undefined);
   const counted = statements.filter((statement) => !refused.has(statement));

@@ -6,6 +6,7 @@ import type { Fact } from '../problems/facts.ts';
 import type { Refund, RefundRow } from '../refund.ts';
 import { bookWaiting } from '../wanted/booking.ts';
 import { wantedOfNewOrder } from '../wanted/new-order.ts';
+import { leavesNothing } from '../wanted/remainder.ts';
 import { isSilent, type Statement, statementsOf, worthNow } from '../wanted/statements.ts';
 import { decide } from './decide.ts';
 import { type Decided, type Decision, type Ending, endingOf, type Plan } from './decision.ts';
@@ -81,6 +82,12 @@ function planUnknownOrder(
   const unsent: Fact = { is: 'cannot-look-up', why: 'why' in coverage ? coverage.why : '' };
   if (coverage.is === 'unavailable') return { is: 'decided', decisions: [ending(unsent)] };
   if (wasHeldBack(known)) return { is: 'decided', decisions: [ending({ is: 'held-back' })] };
+  const wasCreatedHere = [...known.entries.values()].some(({ creation }) =>
+    creation.log.some(({ source }) => source === sourceOf(run)),
+  );
+  if (wasCreatedHere && statements.some(({ refund }) => leavesNothing(refund))) {
+    return { is: 'decided', decisions: [ending({ is: 'gone-unposted' })] };
+  }
 
   // An export that dates its orders comes again tomorrow, and most of its refunds are of other channels' old orders.
   const mayYetCome = !(Date.parse(eventTime) + TAG_DELAY_MS < run.arrivedAt);

@@ -24,7 +24,8 @@ export function plan(request: Request, known: Known, run: RunFacts, now: number)
   const planned = planRequest(request, known, run, now);
   if (planned.is !== 'decided' || !planned.refunds) return planned;
   // An export with nothing new must cost no write.
-  return canonical(planned.refunds) === canonical(known.refunds) ? { ...planned, refunds: undefined } : planned;
+  const isUnchanged = planned.refunds === known.refunds || canonical(planned.refunds) === canonical(known.refunds);
+  return isUnchanged ? { ...planned, refunds: undefined } : planned;
 }
 
 function planRequest(request: Request, known: Known, run: RunFacts, now: number): Plan {

@@ -26,7 +26,7 @@ export function standingOf(rows: Refund[], known: Known, run: RunFacts, now: num
   const { currency = run.account.currency } = first;
   const found = findOrder(first, known, run, now);
   const observed = found instanceof Observed ? found : undefined;
-  const created = observed && originOf(observed, said.flatMap(goodsCharged)).created;
+  const created = observed && originOf(observed, () => said.flatMap(goodsCharged)).created;
   const held = observed && valueHeld(observed, created);
 
   const total = said.find((each) => typeOf(each) === 'total');

@@ -67,7 +67,7 @@ export function hasSameValues(a: RefundValues, b: RefundValues): boolean {
     if (typeOf(refund) === 'total') return canonical({ ...chargesOf(refund), payments });
     return canonical(items ?? { refundAmount, chargedTotal });
   };
-  return values(a) === values(b);
+  return a === b || values(a) === values(b);
 }
 
 export function chargesOf(charges: Charges): Charges {

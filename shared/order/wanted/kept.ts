@@ -1,6 +1,9 @@
 import { Money } from '../money.ts';
 import type { Charges } from './book.ts';
 
+/** Hungary's VAT. */
+const HIGHEST_TAX_RATE = 0.27;
+
 /** What a refunded total says that the customer kept of the goods. */
 export type Kept =
   | { is: 'everything' | 'nothing' | 'impossible' }
@@ -72,11 +75,13 @@ function billOf(charges: Charges, currency: string | undefined, recorded: Money 
   const shipping = totalsWithout.some((each) => total?.isNear(each)) ? nothing : listed;
   const taxed = goods?.plus(shipping) ?? total?.minus(tax);
   const shippingTax = taxed ? tax.share(shipping, taxed) : nothing;
-  const extras = [shipping, shipping.plus(shippingTax), tax];
+  // Where the goods are exempt, as food often is, all of the tax is on the shipping.
+  const mayAllBeOnShipping = !tax.exceeds(shipping.times(HIGHEST_TAX_RATE));
+  const extras = [shipping, shipping.plus(shippingTax), tax, ...(mayAllBeOnShipping ? [shipping.plus(tax)] : [])];
   if (!goods || !taxed) return { cost: total?.minus(shipping), goods, extras, shippingTax, removed };
 
-  // A tip makes the total larger, so the tax is inside the prices whenever the total has no room for it.
-  const isTaxInside = total && !taxed.exceeds(total) && taxed.plus(tax).exceeds(total);
+  // A tip makes the total larger. The tax is then inside the prices only if it would not fit even with free shipping.
+  const isTaxInside = total && (total.isNear(taxed) || (taxed.isBelow(total) && goods.plus(tax).exceeds(total)));
   if (!isTaxInside) return { cost: goods.plus(tax), goods, extras, shippingTax, removed };
   // Whether any of it is on the shipping, only CJ's amount can tell. Where it does not, the doubt goes to the publisher.
   const ifAllOnGoods = goods.minus(tax);

@@ -1,5 +1,5 @@
 import { Money } from '../money.ts';
-import type { Item } from '../order.ts';
+import { type Item, skuKey } from '../order.ts';
 import { itemTotals, type Priced, worthOf } from '../worth.ts';
 import { type BookedRefund, type RefundValues, summed, typeOf } from './book.ts';
 import { isItemised, keptOf } from './kept.ts';
@@ -54,7 +54,9 @@ function lessTotal(created: Priced, total: Counted): Left {
 /** With a charged total, a refund takes the same share of the order. */
 function lessSingles(created: Priced, singles: RefundValues[]): Left {
   const { currency } = created;
-  const returned = summed(singles.flatMap((refund) => refund.items ?? []));
+  const returned = summed(
+    singles.flatMap(({ items = [] }) => items.map((item) => ({ ...item, sku: skuKey(item.sku) }))),
+  );
   const rest = returned.length > 0 ? withoutItems(created, returned) : created;
   if (!rest) return 'too-large';
   const amounts = singles
@@ -97,9 +99,10 @@ function withoutItems(created: Priced, returned: { sku: string; quantity: number
     discount && Money.of(discount, currency).share(part, whole).rounded().decimal;
   const due = new Map(returned.map(({ sku, quantity }) => [sku, quantity]));
   const items = (created.items ?? []).flatMap((item): Item[] => {
-    const gone = Math.min(item.quantity, due.get(item.sku) ?? 0);
+    const sku = skuKey(item.sku);
+    const gone = Math.min(item.quantity, due.get(sku) ?? 0);
     if (gone === 0) return [item];
-    due.set(item.sku, (due.get(item.sku) ?? 0) - gone);
+    due.set(sku, (due.get(sku) ?? 0) - gone);
     const quantity = item.quantity - gone;
     return quantity === 0 ? [] : [{ ...item, quantity, discount: scaled(item.discount, quantity, item.quantity) }];
   });

@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { order, restatement } from '../../rigs/files.ts';
+import { order, parseCsv, restatement } from '../../rigs/files.ts';
 import { liveAccount, nameOf } from '../../rigs/lives.ts';
 
 const COLUMNS = `orderId eventTime cjEvent amount currency refundedTotal chargedTotal chargedGoods chargedShipping
-  chargedTax unpaidTotal`.split(/\s+/);
+  chargedTax unpaidTotal cancelledTime`.split(/\s+/);
 const mapped = (names) => Object.fromEntries(names.map((name) => [name, name]));
 const sync = (name, more = {}) => ({ name, kind: 'sync', allChannels: true, columns: mapped(COLUMNS), ...more });
 const FEEDS = [
@@ -34,7 +34,7 @@ function shop(recorded, config = {}) {
   const sale = ([goods, shipping, tax, total], refunded = 0, more = {}) => ({
     ...{ eventTime, cjEvent: 'click1', amount: String(goods), currency: 'USD', refundedTotal: String(refunded) },
     ...{ chargedTotal: String(total), chargedGoods: String(goods), chargedShipping: String(shipping) },
-    ...{ chargedTax: String(tax), unpaidTotal: '0', ...more },
+    ...{ chargedTax: String(tax), unpaidTotal: '0', cancelledTime: '', ...more },
   });
   return {
     ...lives,
@@ -69,10 +69,12 @@ describe('what the customer kept', () => {
     ['all goods back, where the shipping is taxed', 100, [100, 10, 11, 121], 110, 0],
     ['half back, with its tax', 100, [100, 15, 8, 123], 54, 50],
     ['the shipping back, with its tax', 100, [100, 10, 11, 121], 11, 100],
+    ['the shipping back, with its tax, where the goods have none', 10, [10, 15, 3, 28], 18, 10],
     ['the shipping back, from an order whose tag sent the tax', 108, [100, 15, 8, 123], 15, 108],
     ['half back, with tax inside the prices', 100, [120, 12, 22, 132], 60, 50],
     ['the same, where the shipping has no tax', 100, [120, 10, 20, 130], 60, 50],
     ['all back, with tax inside the prices and a tip', 100, [120, 0, 20, 125], 120, 0],
+    ['half back, with a tip and free shipping', 100, [100, 8, 8, 113], 54, 50],
     ['goods worth as much as shipping that was free', 100, [100, 10, 0, 100], 10, 90],
     ['an upsell back, and some more', 100, [150, 0, 0, 150], 70, 80],
     ['one cheap thing kept', 100, [100, 15, 0, 115], 99, 1],
@@ -301,6 +303,14 @@ describe('sync', () => {
     await restart(days[3].dropped, { retried: true });
     await settle();
     expect(sent('A')).toHaveLength(3);
+  });
+
+  it('has no more to ask of a lapsed click once its order is cancelled', async () => {
+    const { made, file } = shop();
+    await made([100, 0, 0, 100], 0, { cjEvent: 'expired' });
+    expect(parseCsv(file('open.csv'))).toHaveLength(1);
+    const { endings } = await made([100, 0, 0, 100], 0, { cjEvent: 'expired', cancelledTime: '2026-06-01T10:00:00Z' });
+    expect([endings, parseCsv(file('open.csv'))]).toEqual([['skipped order-cancelled'], []]);
   });
 });
 

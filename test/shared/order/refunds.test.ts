@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { problemGroups } from '../../../shared/reports/verdict.ts';
+import { problemGroups } from '../../../shared/reports/problem-groups.ts';
 import { cancellation, order, restatement } from '../../rigs/files.ts';
 import { liveAccount, nameOf } from '../../rigs/lives.ts';
 
@@ -21,6 +21,17 @@ const FEEDS = [
 ];
 
 describe('what is sent', () => {
+  it('takes a SKU for the same in any case, as CJ may report it', async () => {
+    const { tagged, drop, held } = liveAccount();
+    tagged('A', { amount: '64.00', items: ITEMS.map((item) => ({ ...item, sku: item.sku.toLowerCase() })) });
+    const repeated = await drop('o.csv', [order('A', { amount: '64.00', items: 'MUG;12.00;2;;POT;40.00;1' })]);
+    const refunded = await drop('f.csv', [returned('A', 'CM-1', 'Mug', '1')]);
+    expect([repeated.endings, refunded.results[0].outcome]).toEqual([['confirmed'], 'confirmed']);
+    expect(held('A').amount).toBe('52.00');
+    tagged('B', { amount: '64.00', items: ITEMS.map((item) => ({ ...item, sku: item.sku.toLowerCase() })) });
+    expect((await drop('f.csv', [returned('B', 'CM-2', 'POT', '1')])).results[0].after).toBe('24.00');
+  });
+
   it('is what is left, with the values before and after, and the same file again sends nothing', async () => {
     const { tagged, drop, held, sent } = liveAccount();
     tagged('A', { amount: '64.00', coupon: 'SPRING', verticalParameters: { brand: 'Kiln' } });
