@@ -19,6 +19,7 @@ function post(date, kind, orderId, quantity = undefined) {
 }
 post('2026-01-05', 'orders', 'A', 3);
 post('2026-01-06', 'orders', '=B', 1);
+for (const record of cj.books.records) record.lockingDate = '2026-04-10T08:00:00Z';
 post('2026-02-20', 'restatements', 'A', 2);
 post('2026-03-20', 'restatements', 'A', 1);
 post('2026-03-21', 'cancellations', '=B');

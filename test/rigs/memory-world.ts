@@ -8,7 +8,7 @@ import { parseConfig } from '../../shared/config/config.ts';
 import { Documents } from '../../shared/ledger/documents.ts';
 import { approvalOf, DRY_RUN_METADATA, RunLedger } from '../../shared/ledger/runs.ts';
 import { FEED_METADATA, KIND_METADATA, UPLOAD_METADATA } from '../../shared/reading/inbox-key.ts';
-import { OVERVIEW_PAGE, REPORT_FILES } from '../../shared/reports/files.ts';
+import { OVERVIEW_FILES, REPORT_FILES } from '../../shared/reports/files.ts';
 import { firstState, laneSchema, workflowSchema } from '../../shared/run/workflow.ts';
 import { csv, NOW, parseCsv } from './files.ts';
 import { memoryCj } from './memory-cj.ts';
@@ -138,7 +138,7 @@ export function memoryWorld(configInput, { startsAt = NOW, ...given } = {}) {
     alarms: () => counted.filter(({ name }) => ALARMING.includes(name)),
     /** The text of any file in the report bucket. */
     file: (key) => deps.reports.text(key),
-    overview: () => deps.reports.text(OVERVIEW_PAGE),
+    overview: () => deps.reports.text(OVERVIEW_FILES.page),
 
     /** Uploads a file as `cj-drop send` does, and lets its run go as far as it can without waiting. */
     async put(key, content, { kind, feed, dryRun } = {}) {

@@ -1,0 +1,3 @@
+import { holdShops } from './shops.ts';
+
+holdShops(1);
