@@ -68,11 +68,11 @@ export function holdSavings(shop, world) {
   );
 
   const late = shop.sales.filter((sale) => sale.lateValue !== undefined);
-  const lostIf = (valueOf) =>
+  const lostIf = (boundOf) =>
     sum(late, (sale) => {
       const { value } = world.atCj(sale);
       const paid = commissionIn(records.filter(({ orderId }) => orderId === idOf(sale)));
-      return value && paid * Math.min(1, Math.max(0, 1 - valueOf(sale.lateValue) / value));
+      return value && paid * Math.min(1, Math.max(0, 1 - boundOf(sale.lateValue) / value));
     });
   const lost = claimed('commissionLost');
   const message = about('A refund after the lock counts once as commission lost', shop);
