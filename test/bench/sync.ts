@@ -26,7 +26,9 @@ export async function benchSync({ folder, sized }: Setup): Promise<Line[]> {
       maxTakenOff: 1e9,
     });
     const name = { enterpriseId: ACCOUNT.enterpriseId, actionTrackerId: Number(feed.values.actionTrackerId) };
-    for (const { isRefunded, ...order } of create ? [] : referred) pipeline.cj.books.track({ ...name, ...order });
+    // An account with no records at all would be taken for a wrong company id.
+    const tagged = create ? referred.filter(({ isRefunded }) => isRefunded).slice(0, 1) : referred;
+    for (const { isRefunded, ...order } of tagged) pipeline.cj.books.track({ ...name, ...order });
 
     const first = await drop('shop/first.csv', createReadStream(path));
     const sent = pipeline.cj.accepted.length;
