@@ -3,10 +3,12 @@ import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 const LONG = 'test/**/*.long.test.ts';
 
-/** Vitest starts the largest files first. The truth tests are small and slow, and would leave a worker idle at the end. */
-class TruthFirst extends BaseSequencer {
+/** Vitest starts the largest files first. These are small and slow, and would leave a worker idle at the end. */
+const SLOWEST = [/-shops\.long\.test/, /truth\.(long\.)?test/, /./];
+
+class SlowestFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
-    const rank = ({ moduleId }: TestSpecification): number => (/truth\.(long\.)?test/.test(moduleId) ? 0 : 1);
+    const rank = ({ moduleId }: TestSpecification): number => SLOWEST.findIndex((name) => name.test(moduleId));
     return (await super.sort(files)).sort((a, b) => rank(a) - rank(b));
   }
 }
@@ -25,7 +27,7 @@ export default defineConfig({
     hookTimeout: 120_000,
     expect: { poll: { timeout: 60_000, interval: 20 } },
     maxWorkers: 2,
-    sequence: { sequencer: TruthFirst },
+    sequence: { sequencer: SlowestFirst },
     // Loading and warming CDK takes seconds, so a worker does it once. Each file still has a stack of its own.
     isolate: false,
     env: { POWERTOOLS_LOG_LEVEL: 'SILENT', POWERTOOLS_METRICS_DISABLED: 'true' },

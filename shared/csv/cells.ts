@@ -14,13 +14,12 @@ const TILDE = 126;
 /** `Papa.parse` makes a parser for each call, and each keeps its rows alive until a full garbage collection. */
 const parsers = new Map<string, Papa.Parser>();
 
-/** The values in whole, well-formed records. papaparse is told everything, so it guesses nothing. */
-export function splitRecords(records: string[], separator: string): string[][] {
+/** The values in one well-formed record. papaparse is told everything, so it guesses nothing. */
+export function splitRecord(record: string, separator: string): string[] {
   const parser = parsers.get(separator) ?? new Papa.Parser({ delimiter: separator, newline: '\n', fastMode: false });
   parsers.set(separator, parser);
-  const { data }: Papa.ParseResult<string[]> = parser.parse([...records, ''].join('\n'), 0, true);
-  for (const cells of data) for (let at = 0; at < cells.length; at += 1) cells[at] = cellValue(cells[at] ?? '');
-  return data;
+  const { data }: Papa.ParseResult<string[]> = parser.parse(`${record}\n`, 0, true);
+  return (data[0] ?? []).map(cellValue);
 }
 
 /** The values on a line with no quote in it, which is most lines and needs no parser. */

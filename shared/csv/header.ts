@@ -1,6 +1,6 @@
 import { FileRefused } from '../outcomes/problems.ts';
 import { quoted } from '../text/text.ts';
-import { splitRecords } from './cells.ts';
+import { splitRecord } from './cells.ts';
 import { afterLineEnd, endOfLine, scanRecord, splitLines } from './scan-record.ts';
 
 export const HEADER_LINES = 50;
@@ -63,7 +63,7 @@ export function findHeader(text: string, { score, failure }: HeaderSearch): Head
 function headerAt(text: string, start: number, line: number, separator: string): Header | undefined {
   const scan = scanRecord(text, start, separator, MAX_COLUMNS);
   if (scan.state !== 'whole') return undefined;
-  const [cells = []] = splitRecords([scan.tidy], separator);
+  const cells = splitRecord(scan.tidy, separator);
   if (cells.length > MAX_COLUMNS) return undefined;
   return {
     cells,

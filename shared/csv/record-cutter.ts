@@ -1,9 +1,9 @@
-import { splitRecords, splitUnquoted } from './cells.ts';
+import { splitRecord, splitUnquoted } from './cells.ts';
 import { afterLineEnd, MAX_ROW_BYTES, scanRecord, splitLines } from './scan-record.ts';
+import { usualRecord } from './usual-record.ts';
 
 /** How much of an over-long row is kept to show. */
 export const KEPT_CHARS = 1000;
-const UNSPLIT: string[] = [];
 
 export type RecordFault = 'unclosed-quote' | 'text-after-quote' | 'line-break' | 'too-long';
 
@@ -74,7 +74,6 @@ export class RecordCutter {
   #cut(atEnd: boolean): CsvRecord[] {
     const text = this.#lines;
     const records: CsvRecord[] = [];
-    const wellFormed: string[] = [];
     let start = 0;
     const [nextQuote, nextFeed, nextReturn] = [finder(text, '"'), finder(text, '\n'), finder(text, '\r')];
 
@@ -87,11 +86,10 @@ export class RecordCutter {
       }
       const piece = this.#pieceAt(text, start, lineEnd, nextQuote(start) < lineEnd, atEnd);
       if (!piece) break;
-      if (!piece.cells) wellFormed.push(piece.tidy);
       records.push({
         line: this.#line,
         text: text.slice(start, piece.fault === 'too-long' ? start + KEPT_CHARS : piece.end),
-        cells: piece.cells ?? UNSPLIT,
+        cells: piece.cells,
         fault: piece.fault,
         spansLines: piece.lines > 1,
         ended: piece.end < text.length,
@@ -101,11 +99,6 @@ export class RecordCutter {
     }
     this.#lines = text.slice(start);
     this.#awaitedLength = 2 * this.#lines.length;
-
-    const split = splitRecords(wellFormed, this.#options.separator).values();
-    for (const record of records) {
-      if (record.cells === UNSPLIT) record.cells = split.next().value ?? [];
-    }
     return records;
   }
 
@@ -116,33 +109,30 @@ export class RecordCutter {
     if (isTooLong(line)) return faultyLine(lineEnd, 'too-long');
     if (!hasQuote) {
       const cells = splitUnquoted(line, separator, Math.min(maxCells - 1, line.length));
-      return { end: lineEnd, lines: 1, tidy: line, cells, fault: undefined };
+      return { end: lineEnd, lines: 1, cells, fault: undefined };
     }
 
-    const scan = scanRecord(text, start, separator, maxCells);
+    const scan = usualRecord(text, start, lineEnd, separator, maxCells) ?? scanRecord(text, start, separator, maxCells);
     if (scan.state === 'open') return atEnd ? faultyLine(lineEnd, 'unclosed-quote') : undefined;
     if (scan.state === 'broken') return faultyLine(lineEnd, scan.at < lineEnd ? 'text-after-quote' : 'unclosed-quote');
-    if (scan.end === lineEnd) return { end: lineEnd, lines: 1, tidy: scan.tidy, cells: undefined, fault: undefined };
+    if (scan.end > lineEnd && isTooLong(scan.tidy)) return faultyLine(lineEnd, 'unclosed-quote');
 
-    if (isTooLong(scan.tidy)) return faultyLine(lineEnd, 'unclosed-quote');
-    const lines = splitLines(scan.tidy);
-    const [cells = []] = splitRecords([scan.tidy.includes('\r') ? lines.join('\n') : scan.tidy], separator);
-    if (!isOneRecord(cells, lines)) return faultyLine(lineEnd, 'line-break');
-    return { end: scan.end, lines: lines.length, tidy: scan.tidy, cells, fault: undefined };
+    const lines = scan.end === lineEnd ? [scan.tidy] : splitLines(scan.tidy);
+    const cells = scan.cells ?? splitRecord(lines.join('\n'), separator);
+    if (lines.length > 1 && !isOneRecord(cells, lines)) return faultyLine(lineEnd, 'line-break');
+    return { end: scan.end, lines: lines.length, cells, fault: undefined };
   }
 }
 
 interface Piece {
   end: number;
   lines: number;
-  tidy: string;
-  /** Absent where the record can wait to be split with the others, which is quicker. */
-  cells: string[] | undefined;
+  cells: string[];
   fault: RecordFault | undefined;
 }
 
 function faultyLine(end: number, fault: RecordFault): Piece {
-  return { end, lines: 1, tidy: '', cells: [], fault };
+  return { end, lines: 1, cells: [], fault };
 }
 
 /** Finds a character's next place, or the text's end, from places that only advance. No text is searched twice. */

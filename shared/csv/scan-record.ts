@@ -6,7 +6,7 @@ const CR = 13;
 
 export type Scan =
   /** `tidy` is the record without padding around quoted cells, which papaparse would take for text. */
-  | { state: 'whole'; end: number; tidy: string }
+  | { state: 'whole'; end: number; tidy: string; cells?: string[] }
   /** The text ends inside a quoted cell. */
   | { state: 'open' }
   | { state: 'broken'; at: number };
@@ -61,7 +61,7 @@ function isPadding(code: number): boolean {
   return code === 32 || code === 9 || code === 0xa0 || code === 0xfeff;
 }
 
-function closingQuote(text: string, from: number): number {
+export function closingQuote(text: string, from: number): number {
   let at = text.indexOf('"', from);
   while (at >= 0 && text.charCodeAt(at + 1) === QUOTE) at = text.indexOf('"', at + 2);
   return at;

@@ -77,6 +77,7 @@ export class FeedRows implements RowReader {
     const { records, strays } = group;
     const first = records[0]?.cells ?? [];
     const leftOut = records.map(({ cells }) => this.#filters.whyLeftOut(cells, first));
+    if (this.#isPassedOver(group)) return;
     const kept = records.filter((_, at) => !leftOut[at]);
     const isWanted = kept.length > 0 && this.#isReferred(records);
     const withheld = this.#whyWithheld(group, isWanted);
@@ -100,6 +101,15 @@ export class FeedRows implements RowReader {
     for (const row of rows) row.continues = row !== rows[0];
     if (strays.length > 0 || kept.length < records.length) rows.sort((a, b) => a.line - b.line);
     for (const row of rows) this.#rows.push(row);
+  }
+
+  #isPassedOver({ records, strays }: Group): boolean {
+    const { passesOver } = this.#tools.validator;
+    const [head] = records;
+    if (!passesOver || !head || strays.length > 0) return false;
+    if (records.some(({ cells }) => this.#cells.hasClickId(cells))) return false;
+    this.#cells.supply(head.cells);
+    return passesOver(new RowDraft(head.line, head.cells));
   }
 
   /** The orders of other kinds are looked up later, in the ledger and in CJ's records. */

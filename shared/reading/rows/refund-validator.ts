@@ -23,6 +23,8 @@ export interface RefundOptions {
   wasRefunded?(orderId: string): boolean;
   /** In `refunds` and `sync`, every order is read and gets a `standing`, even one with nothing to say. */
   everyOrder?: boolean;
+  /** Hears of each order in a feed that has a sound id and no click id. One that it passes over is read no further. */
+  passOver?(orderId: string, eventTime: string | undefined): boolean;
 }
 
 /** Validates the rows of `refunds` and `sync`. Most say nothing, and then nothing else in them is validated. */
@@ -30,7 +32,7 @@ export function compileRefundValidator(
   setup: FileSetup,
   sale: SaleReader,
   { refunds: repeats, siblings }: Findings,
-  { wasRefunded, everyOrder }: RefundOptions,
+  { wasRefunded, everyOrder, passOver }: RefundOptions,
 ): RowValidator {
   const { field, context, account, feed } = setup;
   const orderId = field('orderId');
@@ -101,6 +103,11 @@ export function compileRefundValidator(
     return { speaks, isPaid: !draft.isUnpaid, ...sale.standing(draft) };
   }
 
+  function passesOver(draft: RowDraft): boolean {
+    const id = orderId.read(draft);
+    return id !== undefined && !draft.invalid && passOver?.(id, sale.eventTime(draft)) === true;
+  }
+
   function validate(draft: RowDraft): ReadRow {
     context.line = draft.line;
     const saleFaults =
@@ -156,5 +163,6 @@ export function compileRefundValidator(
     validate,
     noteUnread: (draft) => noteUnread(draft, orderId.text(draft), undefined, returned.exist),
     standingOf: everyOrder ? standingOf : undefined,
+    passesOver: passOver && passesOver,
   };
 }

@@ -65,6 +65,8 @@ export interface RowValidator {
   noteUnread(draft: RowDraft): void;
   /** Under `everyOrder`, for an order that its feed leaves out. */
   standingOf?(draft: RowDraft): Standing;
+  /** Under `passOver`, whether the order of this row is to give no rows at all. */
+  passesOver?(draft: RowDraft): boolean;
 }
 
 export interface RowTools {

@@ -8,6 +8,8 @@ import type { LocalClock } from './time-zone.ts';
 /** The form in which times are sent, on a day that every year has. Most cells have it already. */
 const CANONICAL =
   /^20\d\d-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30))T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\dZ$/;
+/** Shopify's form. It names its offset, so no clock and no convention has a say. */
+const WITH_OFFSET = /^(\S{10}) (\S{8}) ([+-](?:0\d|1[0-2]))([03]0)$/;
 const ISO_8601 = /^\d{4}-\d\d-\d\d(?:T\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d(?::?\d\d)?)?)?$/;
 const MAX_CHARS = 100;
 
@@ -24,6 +26,11 @@ interface Moment {
 /** A time that has passed. */
 export function readTime(text: string, context: ValueContext): string | CellProblem {
   if (CANONICAL.test(text)) return text <= context.now ? text : inFuture(text, text);
+  const usual = WITH_OFFSET.exec(text);
+  if (usual && CANONICAL.test(`${usual[1]}T${usual[2]}Z`)) {
+    const value = toInstant(Date.parse(`${usual[1]}T${usual[2]}${usual[3]}:${usual[4]}`));
+    if (value < context.now) return value;
+  }
   const moment = readMoment(text, context);
   if (moment instanceof CellProblem) return moment;
   if (moment.instant > Date.parse(context.now)) return inFuture(text, toInstant(moment.instant));
