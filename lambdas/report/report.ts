@@ -80,7 +80,7 @@ async function report(
   const run: Run = attempt > stored.attempt ? { ...stored, attempt, stage: 'submitting' } : stored;
   const read = (await readRegister(deps.reports)) ?? (await carryOver(deps, clock));
   const sightings = new Sightings(run, read.register.problems, clock.now());
-  const review = await writeRows(run, checking, deps, clock, (rows, facts) => sightings.add(rows, facts));
+  const review = await writeRows(run, checking, deps, clock, (rows, manifest) => sightings.add(rows, manifest));
   const companyId = review.facts.account?.companyId;
 
   const entered = await enter(read, { run, summary: review.summary, sightings, companyId }, deps, clock);

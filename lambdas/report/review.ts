@@ -7,7 +7,7 @@ import { parseInboxKey } from '../../shared/reading/inbox-key.ts';
 import type { Rehearsal } from '../../shared/reports/rehearsal.ts';
 import { needyRows, type Summary, summarize } from '../../shared/reports/summary.ts';
 import { Tally } from '../../shared/reports/tally.ts';
-import { isOpen } from '../../shared/run/formats.ts';
+import { isOpen, type Manifest } from '../../shared/run/formats.ts';
 import { WorkFiles } from '../../shared/run/work-files.ts';
 import type { Verification } from '../../shared/run/workflow.ts';
 import type { Clock } from '../../shared/time/clock.ts';
@@ -42,7 +42,7 @@ export async function reviewRun(
   checking: Checking,
   work: Bucket,
   clock: Clock,
-  onRows: (rows: SettledRow[], facts: FileFacts) => Promise<void>,
+  onRows: (rows: SettledRow[], manifest: Manifest) => Promise<void>,
   standIn?: Rehearsal,
 ): Promise<Review> {
   const files = new WorkFiles(work, run.workFolder);
@@ -70,7 +70,7 @@ export async function reviewRun(
       changes.addRow(row);
       isAwaited ||= isLive && isOpen(row.result);
     }
-    await onRows(rows, facts);
+    await onRows(rows, manifest);
   }
   for (const problem of problemsOfRun(tally, facts, isLive ? checking.unavailable : undefined))
     tally.addProblem(problem);

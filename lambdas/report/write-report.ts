@@ -1,10 +1,10 @@
 import type { Bucket } from '../../shared/aws/bucket.ts';
 import { together } from '../../shared/aws/parallel.ts';
 import type { Run } from '../../shared/ledger/runs.ts';
-import type { FileFacts } from '../../shared/reading/file-facts.ts';
 import { REPORT_FILES } from '../../shared/reports/files.ts';
 import type { Rehearsal } from '../../shared/reports/rehearsal.ts';
 import { needsPerson } from '../../shared/reports/tally.ts';
+import type { Manifest } from '../../shared/run/formats.ts';
 import type { Clock } from '../../shared/time/clock.ts';
 import { errorsCsv, RESULTS_HEADER, resultsCsv } from './csv-reports.ts';
 import { CsvUpload } from './csv-upload.ts';
@@ -20,16 +20,16 @@ export async function writeRows(
   checking: Checking,
   { work, reports, standIn }: { work: Bucket; reports: Bucket; standIn?: Rehearsal },
   clock: Clock,
-  onRows: (rows: SettledRow[], facts: FileFacts) => void,
+  onRows: (rows: SettledRow[], manifest: Manifest) => void,
 ): Promise<Review> {
   const results = new CsvUpload(reports, keyOf(run, REPORT_FILES.results), RESULTS_HEADER);
   let errors: CsvUpload | undefined;
-  const write = async (rows: SettledRow[], facts: FileFacts): Promise<void> => {
-    onRows(rows, facts);
+  const write = async (rows: SettledRow[], manifest: Manifest): Promise<void> => {
+    onRows(rows, manifest);
     await results.write(resultsCsv(rows));
     const needy = rows.filter(needsPerson);
     if (needy.length === 0) return;
-    const { header, lines } = errorsCsv(facts);
+    const { header, lines } = errorsCsv(manifest.facts);
     errors ??= new CsvUpload(reports, keyOf(run, REPORT_FILES.errors), header);
     await errors.write(lines(needy));
   };

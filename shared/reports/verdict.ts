@@ -7,8 +7,6 @@ import { showSums } from './money-text.ts';
 import { adviceOf, hasWarnings, leadingCause } from './problem-groups.ts';
 import { needyRows, type Summary, unitOf } from './summary.ts';
 
-export { problemGroups } from './problem-groups.ts';
-
 /** The whole run in a sentence or two, which can be passed on alone. */
 export function verdict(summary: Summary): string {
   return `${summary.rehearsal ? 'Rehearsal: ' : ''}${headline(summary)}`;

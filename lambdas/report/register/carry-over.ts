@@ -83,7 +83,7 @@ async function reread(register: Register, run: Run, deps: CarryOverDeps, clock: 
       checking,
       deps.work,
       clock,
-      async (rows, facts) => sightings.add(rows, facts),
+      async (rows, manifest) => sightings.add(rows, manifest),
       deps.standIn,
     );
     await enterReport(

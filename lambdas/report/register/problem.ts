@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import { z } from 'zod';
 import { type Run, runSchema } from '../../../shared/ledger/runs.ts';
+import { accountSchema } from '../../../shared/order/account.ts';
 import { stakeSchema } from '../../../shared/order/reconcile/decision.ts';
 import { isProblemCode, PROBLEM_CODES } from '../../../shared/outcomes/problem-codes.ts';
 import { parseInboxKey } from '../../../shared/reading/inbox-key.ts';
@@ -40,13 +41,22 @@ export const trackedSchema = z.object({
   /** Whose records at CJ may close it, and the currency that they and the commission are in. */
   companyId: z.string().optional(),
   accountCurrency: z.string().optional(),
+  saleAmounts: accountSchema.shape.saleAmounts,
   tracker: z.number().optional(),
   stake: stakeSchema.optional(),
   /** What a partner's row itself says. The stake may tell of an order that someone else sent. */
   ownStake: stakeSchema.optional(),
   locksAt: z.number().optional(),
   /** What the order was to be worth, where that is known, by a record posted from `since` on. */
-  asked: z.object({ cents: z.number().optional(), currency: z.string().optional(), since: z.number() }).optional(),
+  asked: z
+    .object({
+      cents: z.number().optional(),
+      currency: z.string().optional(),
+      since: z.number(),
+      /** What it was worth when it was found wrong. */
+      before: z.number().optional(),
+    })
+    .optional(),
   /** When a whole file's problem leaves the list by itself. */
   until: z.number().optional(),
   /** One that is `answered` was dealt with while its row stayed as it was, so that row does not open it again. */

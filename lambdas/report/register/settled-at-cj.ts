@@ -1,7 +1,5 @@
 import type { Documents } from '../../../shared/ledger/documents.ts';
 import { Mirror } from '../../../shared/ledger/mirror/mirror.ts';
-import { formatCents } from '../../../shared/order/cents.ts';
-import { Money } from '../../../shared/order/money.ts';
 import { OrderHistory, postedSince } from '../../../shared/order/observed/history.ts';
 import { type CjRecord, unitOf } from '../../../shared/order/observed/record.ts';
 import { tellsRefunds } from '../../../shared/order/order.ts';
@@ -35,7 +33,8 @@ function historiesOf({ tracker }: Tracked, records: CjRecord[]): OrderHistory[] 
   return [...Map.groupBy(own, (record) => record.tracker).values()].map((each) => new OrderHistory(each));
 }
 
-function settles(history: OrderHistory, { asked, accountCurrency, stage, source, code, firstSeen }: Tracked): boolean {
+function settles(history: OrderHistory, problem: Tracked): boolean {
+  const { asked, accountCurrency, saleAmounts, stage, source, code, firstSeen } = problem;
   const { latest, copies } = history;
   if (history.isLocked) return true;
   // Where a refund had cancelled the order and then failed, the cancellation is the problem: the publisher is owed.
@@ -45,9 +44,12 @@ function settles(history: OrderHistory, { asked, accountCurrency, stage, source,
   if (source.kind === 'cancellations') return false;
   // CJ's exchange rates are unknown, so in another currency a new record is all that can be seen.
   if (asked.cents === undefined || unitOf(asked.currency, accountCurrency) !== 'own') return stage === 'posting';
-  const wanted = Money.of(formatCents(asked.cents), accountCurrency);
-  // CJ does not say whether a sale amount is before or after discounts.
-  const [asGiven, lessDiscounts] = [holding.worth(true, accountCurrency), holding.worth(false, accountCurrency)];
+
+  // CJ does not say whether a sale amount is before or after discounts, so unless the config does, it may be either.
+  const readings = saleAmounts ? [saleAmounts === 'after-discounts'] : [true, false];
+  const worths = readings.map((isAfter) => holding.worth(isAfter, accountCurrency).cents);
+  const { cents: wanted, before = wanted } = asked;
+  if (before !== wanted && worths.includes(before)) return false;
   const willDoLower = tellsRefunds(source.kind) && code !== 'refund-reversed';
-  return asGiven.equals(wanted) || lessDiscounts.equals(wanted) || (willDoLower && asGiven.isBelow(wanted));
+  return worths.includes(wanted) || (willDoLower && Math.max(...worths) < wanted);
 }

@@ -3,8 +3,8 @@ import { valueCents } from '../../../shared/order/cents.ts';
 import type { Stake } from '../../../shared/order/reconcile/decision.ts';
 import type { Outcome } from '../../../shared/outcomes/outcomes.ts';
 import type { Problem } from '../../../shared/outcomes/problems.ts';
-import type { FileFacts } from '../../../shared/reading/file-facts.ts';
 import { isOfUnknownOrder } from '../../../shared/reports/tally.ts';
+import type { Manifest } from '../../../shared/run/formats.ts';
 import type { SettledRow } from '../settled-rows.ts';
 import { partnerOf, type Stage, sourceSchema, type Tracked } from './problem.ts';
 
@@ -31,7 +31,7 @@ export function sightingOf(
   name: Pick<Tracked, 'id' | 'orderId' | 'clues'>,
   { code, message }: Problem,
   row: SettledRow,
-  { run, facts, now }: { run: Run; facts: FileFacts; now: number },
+  { run, manifest: { facts, account }, now }: { run: Run; manifest: Manifest; now: number },
 ): Sighting {
   const stage = stageOf(row);
   const result = row.fullResult;
@@ -51,6 +51,7 @@ export function sightingOf(
     ...seenIn(run),
     companyId: mayLookUp ? facts.account?.companyId : undefined,
     accountCurrency: facts.account?.currency,
+    saleAmounts: account.saleAmounts,
     tracker: result?.sent?.order.actionTrackerId ?? (Number(row.actionTrackerId) || undefined),
     stake: isUnknown ? undefined : (workedOut(row) ?? stated),
     ownStake: isPartners ? stated : undefined,
@@ -69,7 +70,7 @@ function workedOut({ fullResult }: SettledRow): Stake | undefined {
     : undefined;
 }
 
-function askedBy(row: SettledRow, { kind }: Run, now: number): Tracked['asked'] {
+function askedBy(row: SettledRow, { kind, receivedAt }: Run, now: number): Tracked['asked'] {
   const { value, stake, sent, sentAt = 0, cause } = row.fullResult ?? {};
   const currency = sent?.order.currency ?? value?.currency ?? row.currency;
   const stage = stageOf(row);
@@ -77,11 +78,14 @@ function askedBy(row: SettledRow, { kind }: Run, now: number): Tracked['asked'] 
     // The records that CJ had by now are the ones that were found wrong. A new order's may be older than its row.
     const since = row.outcome === 'mismatch' ? now : (sent?.kind ?? kind) === 'orders' ? 0 : sentAt;
     const stated = kind === 'orders' || kind === 'restatements' ? row.cents : undefined;
-    return { cents: value?.after ?? (sent ? valueCents(sent.order) : stated), currency, since };
+    return { cents: value?.after ?? (sent ? valueCents(sent.order) : stated), currency, since, before: value?.before };
   }
+  if (!value) return undefined;
+  // The records that CJ had when the file came are the ones that the rules went by.
+  const found = { currency, since: Date.parse(receivedAt), before: value.before };
   // A row that changes nothing has the order's standing value as both its before and its after.
-  if (value && value.before !== value.after) return { cents: value.after, currency, since: 0 };
-  if (!value || !stake?.cents) return undefined;
+  if (value.before !== value.after) return { ...found, cents: value.after };
+  if (!stake?.cents) return undefined;
   const change = cause?.code === 'refund-reversed' ? Math.abs(stake.cents) : -stake.cents;
-  return { cents: value.before + change, currency, since: 0 };
+  return { ...found, cents: value.before + change };
 }

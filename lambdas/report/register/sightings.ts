@@ -1,8 +1,8 @@
 import type { Run } from '../../../shared/ledger/runs.ts';
 import { UNNAMED_CURRENCY } from '../../../shared/order/cents.ts';
 import { isError } from '../../../shared/outcomes/problems.ts';
-import type { FileFacts } from '../../../shared/reading/file-facts.ts';
 import { needsPerson } from '../../../shared/reports/tally.ts';
+import type { Manifest } from '../../../shared/run/formats.ts';
 import type { SettledRow } from '../settled-rows.ts';
 import { fingerprint, isOfFile, isOfSender, partnerOf, type Tracked } from './problem.ts';
 import { RowPrints } from './row-prints.ts';
@@ -59,7 +59,8 @@ export class Sightings {
     this.#fileClues = new Set(open.flatMap((each) => (isOfFile(each) ? (each.clues ?? []) : [])));
   }
 
-  add(rows: SettledRow[], facts: FileFacts): void {
+  add(rows: SettledRow[], manifest: Manifest): void {
+    const { facts } = manifest;
     this.#prints ??= new RowPrints(facts);
     this.savings.currency = facts.account?.currency ?? UNNAMED_CURRENCY;
     for (const row of rows) {
@@ -70,7 +71,7 @@ export class Sightings {
         this.sample.splice(SAMPLED, 1);
       // What a held file's row would come to is neither a problem nor an answer, until the file is released.
       if (isHeld || row.result?.tentative) continue;
-      if (needsPerson(row)) this.#addTrouble(row, facts, this.#prints);
+      if (needsPerson(row)) this.#addTrouble(row, manifest, this.#prints);
       if (row.continues) continue;
       this.#keep(row, this.#prints);
       const { commissionSaved = 0, commissionLost = 0, shared } = row.fullResult ?? {};
@@ -96,7 +97,7 @@ export class Sightings {
     for (const clue of prints.answers(row)) if (this.#rowClues.has(clue)) keepUnder(`\n${clue}`);
   }
 
-  #addTrouble(row: SettledRow, facts: FileFacts, prints: RowPrints): void {
+  #addTrouble(row: SettledRow, manifest: Manifest, prints: RowPrints): void {
     const orderId = prints.orderId(row);
     // With nothing known to look for, a million bad rows need no fingerprints.
     if (this.overflows && !this.#watched.has(orderId)) return;
@@ -108,7 +109,7 @@ export class Sightings {
         if (!this.#knownIds.has(id) && ++this.#unknown > MAX_UNKNOWN) this.overflows = true;
         if (this.overflows && !this.#knownIds.has(id)) continue;
         const name = { id, orderId, clues: orderId ? undefined : [prints.clue(row)] };
-        sighting = sightingOf(name, error, row, { run: this.#run, facts, now: this.#now });
+        sighting = sightingOf(name, error, row, { run: this.#run, manifest, now: this.#now });
         this.troubles.set(id, sighting);
       }
       const { rows, stage, code } = sighting.problem;

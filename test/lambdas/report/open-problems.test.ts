@@ -97,6 +97,32 @@ describe('a problem opens', () => {
     },
   );
 
+  it.each([
+    ['before-discounts', DAY],
+    [undefined, DAY],
+    ['before-discounts', 1],
+  ])(
+    'for a failed refund that went as a discount, with saleAmounts %s and %i minutes between files',
+    async (saleAmounts, minutes) => {
+      const shop = accountWithProblems({ account: { saleAmounts } });
+      shop.cj.behaviour.saleIsAfterDiscount = false;
+      const items = [{ sku: 'MUG', unitPrice: '50.00', quantity: 1 }];
+      shop.tagged('A', { items });
+      await shop.wait(DAY);
+      for (const [day, refunded] of ['40.00', '0.00', '0.00'].entries()) {
+        await shop.put(`returns/${day}.csv`, [total('A', refunded), total(`NEW${day}`, '0.00')]);
+        await shop.wait(minutes);
+      }
+      await shop.settle();
+      expect(shop.held('A')).toMatchObject({ amount: '50.00', discount: '40.00' });
+      expect([shop.open(), shop.news().length]).toEqual([['A refund-reversed'], 1]);
+
+      shop.cj.books.accept('restatements', { ...restatement('A'), ...nameOf('A'), amount: '50.00', items });
+      await shop.drop('other.csv', [order('OTHER')]);
+      expect(shop.open()).toEqual([]);
+    },
+  );
+
   it('not for a refund that came after the lock, nor for anything in a dry run', async () => {
     const shop = accountWithProblems();
     for (const id of ['A', 'B']) shop.tagged(id);
