@@ -3,19 +3,15 @@ import { type Account, usualLookbackDays } from '../../shared/order/account.ts';
 import type { RunFacts } from '../../shared/order/observed/known.ts';
 import type { Problem } from '../../shared/outcomes/problems.ts';
 import type { FileFacts } from '../../shared/reading/file-facts.ts';
+import { feedNamed } from '../../shared/reading/inbox-key.ts';
 import { DAY_MS, MINUTE_MS, toDay } from '../../shared/time/time.ts';
 import { UsageError } from '../exit.ts';
-import { auditQuery, CjSide, type Month } from './cj-side.ts';
+import { CjSide, type Month } from './cj-side.ts';
 import type { Examination } from './examine.ts';
 import { type Extensions, extensionsFor } from './extensions.ts';
 import { type Matched, matchOrders } from './match-orders.ts';
 import { noRecords, type ReadCj } from './read-cj.ts';
 import { type Export, readShopSide, type Span } from './shop-side.ts';
-
-/** CJ's clock and the shop's may be a time zone apart. */
-const MARGIN_MS = DAY_MS;
-/** One row with a wrong year must not cost thousands of calls. */
-const OLDEST_MS = 3650 * DAY_MS;
 
 export interface Audit extends Matched {
   at: number;
@@ -32,25 +28,23 @@ export interface Audit extends Matched {
 }
 
 /** Holds an export against CJ's records. It throws unless both were read to their ends. */
-export async function runAudit(given: Export, readCj: ReadCj, scratch: string, now: number): Promise<Audit> {
+export async function runAudit(given: Export, readCj: ReadCj, _scratch: string, now: number): Promise<Audit> {
   const { files, feed, config } = given;
-  const shop = await readShopSide(given, scratch, now);
-  const account = accountOf(shop.facts, config);
-  const onlyRefunds = shop.facts.kind === 'refunds';
-  const span = onlyRefunds ? undefined : shop.span;
-
-  // The pipeline's own days, and the export's in whole months. Corrections post later, so the reading goes up to now,
-  // and a little beyond for a clock that is slow.
+  const { kind, values } = feedNamed(config.feeds, feed) ?? {};
+  const account = accountOf(values?.enterpriseId, config);
+  const onlyRefunds = kind === 'refunds';
   const lookback = now - (config.lookbackDays ?? usualLookbackDays(account)) * DAY_MS - MINUTE_MS;
-  const since = span ? Math.max(Math.min(lookback, startOfMonth(span.first) - MARGIN_MS), now - OLDEST_MS) : lookback;
-  const cj = new CjSide();
-  const range = { since, before: now + MINUTE_MS };
-  for await (const page of readCj(auditQuery(account.companyId), range)) cj.add(page);
+  const cj = new CjSide(readCj, account.companyId, lookback, now);
+  const shop = await readShopSide(given, cj, onlyRefunds);
+  const { span } = shop;
+  const { since } = cj;
   if (cj.records === 0) throw noRecords(account.companyId, `since ${toDay(since)}`);
+  const speaking = [...shop.rowsByOrder].filter(([, rows]) => rows.some(({ speaks }) => speaks));
+  await cj.readVerticals(speaking.map(([orderId]) => orderId));
 
   const run = firstLiveRun(shop.facts, feed, account, now);
   const examination: Examination = { account, run, coverage: { is: 'read', since }, lookback, now, onlyRefunds };
-  const matched = await matchOrders({ ...shop, span }, cj.orders, examination);
+  const matched = matchOrders(shop, cj.orders, examination);
   const toBeCorrected = new Set(matched.orders.flatMap(({ orderId, correction }) => (correction ? orderId : [])));
   const [from, to] = [monthOf(span?.first ?? since), monthOf(span?.last ?? now)];
   return {
@@ -69,11 +63,9 @@ export async function runAudit(given: Export, readCj: ReadCj, scratch: string, n
   };
 }
 
-function accountOf({ account: named }: FileFacts, { accounts }: Config): Audit['account'] {
-  const fitting = accounts.filter(({ enterpriseId }) => !named || enterpriseId === named.enterpriseId);
-  const [account] = fitting;
-  const companyId = account?.companyId ?? named?.companyId;
-  if (account && companyId && fitting.length === 1) return { ...account, companyId };
+function accountOf(named: string | null | undefined, { accounts }: Config): Audit['account'] {
+  const [account, another] = accounts.filter(({ enterpriseId }) => !named || enterpriseId === named);
+  if (account?.companyId && !another) return { ...account, companyId: account.companyId };
   throw new UsageError(
     'An audit needs one account with a "companyId" under "accounts" in the config. With several, give the feed\'s ' +
       'enterpriseId in its "values".',
@@ -97,8 +89,4 @@ function firstLiveRun(facts: FileFacts, feed: string, account: Account, now: num
 
 export function monthOf(time: number): string {
   return toDay(time).slice(0, 7);
-}
-
-function startOfMonth(time: number): number {
-  return Date.parse(monthOf(time));
 }

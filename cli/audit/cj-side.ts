@@ -1,14 +1,20 @@
 import type { CommissionRecord } from '../../shared/cj/commission-record.ts';
-import type { CommissionQuery } from '../../shared/cj/commissions.ts';
-import { mirrorQuery } from '../../shared/cj/mirror-query.ts';
+import { amountsQuery, mirrorQuery } from '../../shared/cj/mirror-query.ts';
 import { toCjRecord } from '../../shared/cj/to-cj-record.ts';
 import { Money } from '../../shared/order/money.ts';
 import type { CjRecord } from '../../shared/order/observed/record.ts';
 import { formatCount } from '../../shared/text/text.ts';
-import { toDay } from '../../shared/time/time.ts';
+import { DAY_MS, MINUTE_MS, toDay, toInstant } from '../../shared/time/time.ts';
+import type { ReadCj } from './read-cj.ts';
 
 /** CJ's records are held in memory, at about a kilobyte each. */
 export const MAX_RECORDS = 1_000_000;
+/** CJ's clock and the shop's may be a time zone apart. */
+const MARGIN_MS = DAY_MS;
+/** One row with a wrong year must not cost thousands of calls. */
+const OLDEST_MS = 3650 * DAY_MS;
+const IDS_PER_CALL = 1000;
+const WHO_IS_PAID = 'publisherId publisherName cjFeeAdvCurrency';
 
 export interface Publisher {
   id: string;
@@ -33,20 +39,70 @@ export interface Month {
   fee: Money;
 }
 
-/** All that the pipeline would know of an order, and who is paid for it. */
-export function auditQuery(companyId: string): CommissionQuery {
-  const query = mirrorQuery(companyId);
-  return { ...query, selection: `${query.selection} publisherId publisherName cjFeeAdvCurrency` };
-}
-
 /** CJ's records, by order and by month. */
 export class CjSide {
   readonly orders = new Map<string, CjOrder>();
   readonly months = new Map<string, Month>();
   records = 0;
+  /** All that CJ posted from then on has been read. */
+  since = Infinity;
+  /** An order of this instant or a later one is known, if CJ has it. */
+  #covered: string | undefined;
+  /** CJ does not say whether a range includes its end, so a record on the border of two may come twice. */
+  readonly #onBorder = new Set<string>();
   readonly #publishers = new Map<string, Publisher>();
 
-  add(page: CommissionRecord[]): void {
+  constructor(
+    private readonly readCj: ReadCj,
+    private readonly companyId: string,
+    /** The pipeline's own days begin here, and are always read. */
+    private readonly lookback: number,
+    readonly now: number,
+  ) {}
+
+  covers(eventTime: string | undefined): boolean {
+    return this.#covered !== undefined && (eventTime === undefined || eventTime >= this.#covered);
+  }
+
+  /** In whole months, as invoices go. Corrections post later, so the reading ends now, or for a slow clock just after. */
+  async readBackTo(eventTime: string | undefined): Promise<void> {
+    const month = eventTime === undefined ? Infinity : Date.parse(eventTime.slice(0, 7)) - MARGIN_MS;
+    const since = Math.min(this.lookback, Math.max(month, this.now - OLDEST_MS));
+    if (since >= this.since) return;
+    const range = { since, before: Math.min(this.since, this.now + MINUTE_MS) };
+    for await (const page of this.readCj(amountsQuery(this.companyId, WHO_IS_PAID), range)) {
+      this.#add(page.filter(({ commissionId }) => !this.#onBorder.has(commissionId)));
+      for (const { commissionId, postingDate } of page) {
+        if (Date.parse(postingDate) < since + MINUTE_MS) this.#onBorder.add(commissionId);
+      }
+    }
+    this.since = since;
+    this.#covered = toInstant(since + MARGIN_MS);
+  }
+
+  /** A restatement removes whatever it omits, so an order that may get one needs its vertical parameters. */
+  async readVerticals(orderIds: string[]): Promise<void> {
+    const open = orderIds
+      .flatMap((orderId) => this.orders.get(orderId)?.records ?? [])
+      .filter(({ locked }) => !locked)
+      .map((record) => ({ record, at: Date.parse(record.postingDate) }))
+      .sort((a, b) => a.at - b.at);
+    while (open.length > 0) {
+      const some = open.splice(0, IDS_PER_CALL);
+      const byId = new Map(some.map(({ record }) => [record.commissionId, record]));
+      const times = some.map(({ at }) => at);
+      const range = { since: Math.min(...times) - MINUTE_MS, before: Math.max(...times) + MINUTE_MS };
+      const query = { ...mirrorQuery(this.companyId), filters: { commissionIds: [...byId.keys()] } };
+      for await (const page of this.readCj(query, range)) {
+        for (const { commissionId, verticalParameters } of page.map(toCjRecord)) {
+          const record = byId.get(commissionId);
+          if (record) record.verticalParameters = verticalParameters;
+        }
+      }
+    }
+  }
+
+  #add(page: CommissionRecord[]): void {
     this.records += page.length;
     if (this.records > MAX_RECORDS) {
       throw new Error(

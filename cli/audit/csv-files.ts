@@ -1,5 +1,4 @@
 import { toCsv } from '../../shared/csv/cells.ts';
-import { formatCents } from '../../shared/order/cents.ts';
 import type { Item, Order } from '../../shared/order/order.ts';
 import { toDay } from '../../shared/time/time.ts';
 import type { Audit } from './audit.ts';
@@ -9,7 +8,7 @@ type Kind = NonNullable<Audited['correction']>['kind'];
 type Cells = Record<string, string | number | undefined>;
 
 const ROWS_AT_A_TIME = 5000;
-const money = (cents: number | undefined): string => (cents === undefined ? '' : formatCents(cents));
+const money = (cents: number | undefined): string => (cents === undefined ? '' : (cents / 100).toFixed(2));
 const day = (time: number | undefined): string => (time === undefined ? '' : toDay(time));
 
 /** People script against these: add columns at the end, and never move one. */

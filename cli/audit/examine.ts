@@ -1,4 +1,5 @@
 import type { Account } from '../../shared/order/account.ts';
+import { centsOrZero, toCents } from '../../shared/order/cents.ts';
 import { Money } from '../../shared/order/money.ts';
 import type { Coverage, Known, RunFacts } from '../../shared/order/observed/known.ts';
 import type { Decision } from '../../shared/order/reconcile/decision.ts';
@@ -10,7 +11,7 @@ import { DAY_MS } from '../../shared/time/time.ts';
 import { type Charge, type CjHolding, cjHoldingOf } from './cj-holding.ts';
 import type { CjOrder } from './cj-side.ts';
 import type { Audited, Excess, Finding } from './findings.ts';
-import type { ShopRow } from './spool.ts';
+import type { ShopRow } from './shop-rows.ts';
 
 /** A first live run, as the rules would meet it. */
 export interface Examination {
@@ -159,6 +160,7 @@ function compared(rows: ShopRow[], known: Known, held: CjHolding, { account, run
   }
   // A lead has a commission and no sale.
   if (held.first?.value === 0) return AGREES;
+  if (refunds.length === 1 && !rows[0]?.speaks && isPlainly(held.value, first)) return { ...AGREES, kept: held.value };
   const { kept, holds } = standingOf(refunds, known, run, now) ?? {};
   if (!kept || !holds) return AGREES;
   const amounts = { holds: holds.cents, kept: kept.cents };
@@ -169,6 +171,12 @@ function compared(rows: ShopRow[], known: Known, held: CjHolding, { account, run
   if (holds.isBelow(kept)) return { finding: 'holds-less', ...difference };
   const excess = excessOf(holds, kept, first);
   return { finding: 'holds-more', ...difference, excess, note: excess && `The excess is the ${excess}.` };
+}
+
+/** Most orders are at CJ to the cent, with tax and shipping on top. Asking the rules would take most of the time. */
+function isPlainly(goods: number, { chargedGoods, chargedTax, chargedShipping, chargedTotal }: Refund): boolean {
+  const whole = goods + centsOrZero(chargedTax) + centsOrZero(chargedShipping);
+  return chargedGoods !== undefined && toCents(chargedGoods) === goods && centsOrZero(chargedTotal) === whole;
 }
 
 /** An export may give its goods as an amount and a discount. That serves to compare, though not to work out a refund. */

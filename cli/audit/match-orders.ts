@@ -1,12 +1,9 @@
-import { KeyIndex } from '../../shared/reading/repeats/key-index.ts';
-import { formatCount } from '../../shared/text/text.ts';
 import { DAY_MS } from '../../shared/time/time.ts';
 import { cjHoldingOf } from './cj-holding.ts';
-import { type CjOrder, MAX_RECORDS } from './cj-side.ts';
+import type { CjOrder } from './cj-side.ts';
 import { type Examination, examine, examineAtCj, examineInShop } from './examine.ts';
 import { type Audited, FINDINGS } from './findings.ts';
 import type { ShopSide } from './shop-side.ts';
-import type { ShopRow } from './spool.ts';
 
 /** Numbers of two series meet by chance, so up to this share of CJ's orders proves no match. */
 const CHANCE = 0.1;
@@ -23,13 +20,9 @@ export interface Matched {
 }
 
 /** Pairs the two sides by order id, and gives each order its finding. */
-export async function matchOrders(
-  shop: Pick<ShopSide, 'scan' | 'span'>,
-  cjOrders: ReadonlyMap<string, CjOrder>,
-  examination: Examination,
-): Promise<Matched> {
+export function matchOrders(shop: ShopSide, cjOrders: ReadonlyMap<string, CjOrder>, examination: Examination): Matched {
   const { account, now, onlyRefunds } = examination;
-  const { rowsByOrder, unnamed, ordersInExport, exportId } = await gather(shop, cjOrders, onlyRefunds);
+  const { rowsByOrder, unnamed, orders: ordersInExport, otherId: exportId } = shop;
   const orders = unnamed.map((row) => examineInShop('', [row], examination));
   const count = { matched: 0, missing: 0, named: 0 };
   let cjId: string | undefined;
@@ -71,46 +64,4 @@ export async function matchOrders(
     orders: shown.sort((a, b) => rank(a) - rank(b) || b.commission - a.commission || b.value - a.value),
     otherOrders,
   };
-}
-
-interface Gathered {
-  /** Of the orders that CJ has, and of those with a click id. */
-  rowsByOrder: Map<string, ShopRow[]>;
-  /** Rows that cannot be read, and have no id. */
-  unnamed: ShopRow[];
-  ordersInExport: number;
-  exportId: string | undefined;
-}
-
-async function gather(
-  shop: Pick<ShopSide, 'scan'>,
-  cjOrders: ReadonlyMap<string, CjOrder>,
-  onlyRefunds: boolean,
-): Promise<Gathered> {
-  const found: Gathered = { rowsByOrder: new Map(), unnamed: [], ordersInExport: 0, exportId: undefined };
-  const ids = new KeyIndex();
-  await shop.scan(
-    (orderId, isNotable) => {
-      const isAtCj = cjOrders.has(orderId);
-      if (orderId) found.ordersInExport = Math.max(found.ordersInExport, ids.numberOf(0, orderId) + 1);
-      if (orderId && !isAtCj) found.exportId ??= orderId;
-      return isAtCj || (isNotable && !onlyRefunds);
-    },
-    (row) => {
-      const rows = found.rowsByOrder.get(row.orderId);
-      if (!row.orderId) found.unnamed.push(...(row.fault ? [row] : []));
-      else if (!rows) found.rowsByOrder.set(row.orderId, [row]);
-      else if (!rows.some((each) => isOverlap(each, row))) rows.push(row);
-      if (found.rowsByOrder.size + found.unnamed.length <= MAX_RECORDS) return;
-      throw new Error(
-        `More than ${formatCount(MAX_RECORDS)} orders would have a finding. Audit an export of fewer days.`,
-      );
-    },
-  );
-  return found;
-}
-
-/** Parts that were exported by date often share a day. */
-function isOverlap(one: ShopRow, other: ShopRow): boolean {
-  return one.part !== other.part && JSON.stringify(one.refund) === JSON.stringify(other.refund);
 }

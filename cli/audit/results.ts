@@ -60,7 +60,7 @@ export class Results {
   get deadlines(): Deadline[] {
     const { at } = this.audit;
     const dayOf = ({ locksAt }: Audited): number =>
-      locksAt === undefined ? Infinity : locksAt < at ? 0 : lastDayBefore(locksAt);
+      locksAt === undefined ? Infinity : lastDayBefore(locksAt) + DAY_MS <= at ? 0 : lastDayBefore(locksAt);
     return [...grouped(this.of('recoverable'), dayOf)]
       .sort(([a], [b]) => a - b)
       .map(([day, orders]) => ({

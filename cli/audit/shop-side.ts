@@ -1,12 +1,21 @@
-import { basename, join } from 'node:path';
+import { basename } from 'node:path';
 import type { Config } from '../../shared/config/config.ts';
 import type { Problem } from '../../shared/outcomes/problems.ts';
 import type { FileFacts } from '../../shared/reading/file-facts.ts';
-import { readFile } from '../../shared/reading/read-file.ts';
-import { plural } from '../../shared/text/text.ts';
+import { type RowSink, readFile } from '../../shared/reading/read-file.ts';
+import { KeyIndex } from '../../shared/reading/repeats/key-index.ts';
+import type { ReadRow } from '../../shared/reading/rows/row.ts';
+import { formatCount, plural } from '../../shared/text/text.ts';
 import { fileSource } from '../local-file.ts';
 import { startProgress } from '../progress.ts';
-import { type ShopRow, Spool, type Wants } from './spool.ts';
+import { type CjSide, MAX_RECORDS } from './cj-side.ts';
+import { type ShopRow, shopRowOf } from './shop-rows.ts';
+
+export interface Export {
+  files: string[];
+  feed: string;
+  config: Config;
+}
 
 /** When the first and the last order were placed. */
 export interface Span {
@@ -15,54 +24,155 @@ export interface Span {
 }
 
 export interface ShopSide {
-  /** Of the first file that has a valid row. */
+  /** Of the first file that has an order. */
   facts: FileFacts;
   /** About whole files, such as an assumed date order. */
   warnings: Problem[];
-  /** Nothing if no row has a date. */
+  /** Nothing for a feed of refunds, or if no row has a date. */
   span: Span | undefined;
-  /** Goes through the rows. One that `wants` turns down is not even parsed. */
-  scan(wants: Wants, take: (row: ShopRow) => void): Promise<void>;
+  /** Of the orders that CJ has, and of those with a click id. */
+  rowsByOrder: Map<string, ShopRow[]>;
+  /** Rows that cannot be read, and have no id. */
+  unnamed: ShopRow[];
+  orders: number;
+  /** The id of some order that CJ lacks. */
+  otherId: string | undefined;
 }
 
-export interface Export {
-  files: string[];
-  feed: string;
-  config: Config;
+/** What all the files of an export share. */
+interface Gathering {
+  cj: CjSide;
+  onlyRefunds: boolean;
+  ids: KeyIndex;
+  orders: number;
 }
 
 /**
- * Only the export's dates tell which of CJ's days to read, and only CJ can tell which of its orders matter. So its
- * orders wait in `scratch` meanwhile, and memory does not grow with the orders of other channels.
+ * Only the export's dates tell which of CJ's days to read, and only CJ can tell which of its orders matter. So CJ is
+ * read as far back as the rows have gone, and an order of another channel costs no more than its id and its date.
  */
-export async function readShopSide({ files, feed, config }: Export, scratch: string, now: number): Promise<ShopSide> {
-  const parts: { facts: FileFacts; spool: Spool }[] = [];
-  for (const [part, file] of files.entries()) {
-    const progress = startProgress(file);
-    const onProgress = (share: number, rows: number): void => progress.update(share, plural(rows, 'row'));
-    const { facts, sink } = await readFile(
-      fileSource(file),
-      { key: basename(file), config, feed, now, everyOrder: true, onProgress },
-      () => new Spool(join(scratch, `part-${part}`), part),
-    ).finally(progress.done);
-    if (!sink) throw new Error(`${file} cannot be read. ${facts.problems.map(({ message }) => message).join(' ')}`);
-    parts.push({ facts, spool: sink });
-  }
+export async function readShopSide(given: Export, cj: CjSide, onlyRefunds: boolean): Promise<ShopSide> {
+  const { since } = cj;
+  const gathering: Gathering = { cj, onlyRefunds, ids: new KeyIndex(), orders: 0 };
+  const parts: Awaited<ReturnType<typeof readPart>>[] = [];
+  for (const [at, file] of given.files.entries()) parts.push(await readPart(file, at, given, gathering));
 
-  const named = parts.filter(({ facts }) => facts.account);
-  if (new Set(named.map(({ facts }) => facts.account?.enterpriseId)).size > 1) {
-    throw new Error('The files are of different accounts. Audit each account by itself.');
-  }
-  const lead = named[0] ?? parts.find(({ spool }) => spool.orders > 0);
+  const lead = parts.find(({ part }) => part.rows.length > 0 || part.otherId);
   if (!lead) throw new Error('The export has no orders.');
-  const first = Math.min(...parts.map(({ spool }) => spool.first));
-  const last = Math.max(...parts.map(({ spool }) => spool.last));
+
+  const rows = parts.flatMap(({ part }) => part.rows);
+  const rowsByOrder = byOrder(rows);
+  const { ids, orders } = gathering;
+  // CJ may have posted an order long before the export's date for it, in days that were read after its row had gone by.
+  const wasMissed = (orderId: string): boolean => !rowsByOrder.has(orderId) && ids.numberOf(0, orderId) < orders;
+  if (cj.since < since && [...cj.orders.keys()].some(wasMissed)) return readShopSide(given, cj, onlyRefunds);
+
+  const times = parts.flatMap(({ part: { first, last } }) => (first && last ? [first, last].map(Date.parse) : []));
   return {
     facts: lead.facts,
     warnings: [...new Map(parts.flatMap(({ facts }) => facts.problems).map((each) => [each.code, each])).values()],
-    span: first <= last ? { first, last } : undefined,
-    async scan(wants, take) {
-      for (const { spool } of parts) await spool.scan(wants, take);
-    },
+    span: times.length > 0 ? { first: Math.min(...times), last: Math.max(...times) } : undefined,
+    rowsByOrder,
+    unnamed: rows.filter(({ orderId }) => !orderId),
+    orders,
+    otherId: parts.find(({ part }) => part.otherId)?.part.otherId,
   };
+}
+
+async function readPart(
+  file: string,
+  number: number,
+  { feed, config }: Export,
+  gathering: Gathering,
+): Promise<{ facts: FileFacts; part: Part }> {
+  const progress = startProgress(file);
+  let part: Part | undefined;
+  const { facts, sink } = await readFile(
+    fileSource(file),
+    {
+      key: basename(file),
+      config,
+      feed,
+      now: gathering.cj.now,
+      everyOrder: true,
+      passOver: (orderId, eventTime) => part?.passOver(orderId, eventTime) ?? false,
+      onProgress: (share, rows) => progress.update(share, plural(rows, 'row')),
+    },
+    () => {
+      part = new Part(number, gathering);
+      return part;
+    },
+  ).finally(progress.done);
+  if (!sink) throw new Error(`${file} cannot be read. ${facts.problems.map(({ message }) => message).join(' ')}`);
+  return { facts, part: sink };
+}
+
+/** One reading of one file. */
+class Part implements RowSink {
+  readonly rows: ShopRow[] = [];
+  /** Instants in UTC, which sort as text. */
+  first: string | undefined;
+  last: string | undefined;
+  otherId: string | undefined;
+
+  constructor(
+    private readonly number: number,
+    private readonly gathering: Gathering,
+  ) {}
+
+  passOver(orderId: string, eventTime: string | undefined): boolean {
+    const { cj, onlyRefunds } = this.gathering;
+    if (!cj.covers(onlyRefunds ? undefined : eventTime) || cj.orders.has(orderId)) return false;
+    this.#noteTime(eventTime);
+    this.#noteId(orderId);
+    this.otherId ??= orderId;
+    return true;
+  }
+
+  async add(read: ReadRow[]): Promise<void> {
+    const { cj, onlyRefunds } = this.gathering;
+    const heads = read.filter(({ continues }) => !continues);
+    for (const { standing } of heads) this.#noteTime(standing?.eventTime);
+    const rows = heads.map((row) => shopRowOf(row, this.number));
+    if (rows.length > 0) await cj.readBackTo(this.first);
+
+    for (const row of rows) {
+      const { orderId, hasClickId, fault } = row;
+      const isAtCj = cj.orders.has(orderId);
+      if (orderId) this.#noteId(orderId);
+      if (orderId && !isAtCj) this.otherId ??= orderId;
+      if (isAtCj || (!onlyRefunds && (orderId ? hasClickId : fault))) this.rows.push(row);
+    }
+    if (this.rows.length <= MAX_RECORDS) return;
+    throw new Error(
+      `More than ${formatCount(MAX_RECORDS)} orders would have a finding. Audit an export of fewer days.`,
+    );
+  }
+
+  #noteTime(time: string | undefined): void {
+    if (time === undefined || this.gathering.onlyRefunds) return;
+    if (this.first === undefined || time < this.first) this.first = time;
+    if (this.last === undefined || time > this.last) this.last = time;
+  }
+
+  #noteId(orderId: string): void {
+    const { gathering } = this;
+    gathering.orders = Math.max(gathering.orders, gathering.ids.numberOf(0, orderId) + 1);
+  }
+}
+
+function byOrder(rows: ShopRow[]): Map<string, ShopRow[]> {
+  const orders = new Map<string, ShopRow[]>();
+  for (const row of rows) {
+    const own = orders.get(row.orderId);
+    if (!own) orders.set(row.orderId, [row]);
+    else if (!own.some((each) => isOverlap(each, row))) own.push(row);
+  }
+  orders.delete('');
+  return orders;
+}
+
+/** Parts that were exported by date often share a day. */
+function isOverlap(one: ShopRow, other: ShopRow): boolean {
+  return one.part !== other.part && JSON.stringify(one.refund) === JSON.stringify(other.refund);
 }

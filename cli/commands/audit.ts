@@ -1,6 +1,3 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { constants, tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { isCjHost } from '../../shared/cj/endpoints.ts';
 import { type Config, loadConfig } from '../../shared/config/config.ts';
 import { tellsRefunds } from '../../shared/order/order.ts';
@@ -33,9 +30,7 @@ export default async function audit(files: string[], options: AuditOptions): Pro
   for (const file of files) fileSource(file);
   const hadAudit = clearFolder(options.out, files);
 
-  const found = await withScratch((scratch) =>
-    runAudit({ files, feed, config }, cjReader(connection), scratch, Date.now()),
-  ).catch((error) => {
+  const found = await runAudit({ files, feed, config }, cjReader(connection), '', Date.now()).catch((error) => {
     const earlier = hadAudit ? `, and the earlier one in ${options.out} is removed` : '';
     if (error instanceof Error) error.message += ` No audit was written${earlier}.`;
     throw error;
@@ -53,23 +48,6 @@ export default async function audit(files: string[], options: AuditOptions): Pro
   if (options.json) printJson(auditJson(results, rehearsal));
   else printAudit(results, options.out, rehearsal);
   return EXIT.success;
-}
-
-/** The folder holds the shop's orders, so it goes even when the audit is stopped. */
-async function withScratch<T>(use: (folder: string) => Promise<T>): Promise<T> {
-  const folder = mkdtempSync(join(tmpdir(), 'cj-drop-'));
-  const remove = (): void => rmSync(folder, { recursive: true, force: true });
-  const stop = (signal: NodeJS.Signals): void => {
-    remove();
-    process.exit(128 + constants.signals[signal]);
-  };
-  process.once('SIGINT', stop).once('SIGTERM', stop);
-  try {
-    return await use(folder);
-  } finally {
-    process.off('SIGINT', stop).off('SIGTERM', stop);
-    remove();
-  }
 }
 
 function chooseFeed(config: Config, name: string | undefined): string {

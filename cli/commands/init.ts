@@ -51,9 +51,19 @@ export default async function init(file: string, options: InitOptions): Promise<
     if (error instanceof Error) error.message += ' No config was written.';
     throw error;
   }
-  const named = options.config === undefined ? '' : ` --config ${path}`;
-  printLines([`Wrote ${path}, in test mode.`, ...noteLines(notes), '', `Next: cj-drop audit ${file}${named}`]);
+  const next = options.config === undefined ? [file] : [file, '--config', path];
+  printLines([
+    `Wrote ${path}, in test mode.`,
+    ...noteLines(notes),
+    '',
+    `Next: cj-drop audit ${next.map(forShell).join(' ')}`,
+  ]);
   return EXIT.success;
+}
+
+/** A browser names a second download "orders_export (1).csv". */
+function forShell(word: string): string {
+  return /^[\w./:@+=-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
 function configFor(evidence: Evidence, { companyId, enterpriseId }: InitOptions, notes: Notes): ConfigInput {

@@ -1,6 +1,6 @@
 import type { CommissionRecord } from '../../shared/cj/commission-record.ts';
 import { WIDEST_WINDOW_MS } from '../../shared/cj/commissions.ts';
-import { mirrorQuery } from '../../shared/cj/mirror-query.ts';
+import { amountsQuery } from '../../shared/cj/mirror-query.ts';
 import { noRecords, type ReadCj } from '../audit/read-cj.ts';
 import { withAnyExport } from '../export-sample.ts';
 import { findIdColumn, type IdColumn } from './id-column.ts';
@@ -47,7 +47,7 @@ export async function sampleCj(readCj: ReadCj, companyId: string, file: string, 
 
 async function readMonth(readCj: ReadCj, companyId: string, before: number): Promise<Omit<CjSample, 'idColumn'>> {
   const since = before - WIDEST_WINDOW_MS;
-  const query = mirrorQuery(companyId);
+  const query = amountsQuery(companyId);
   let records: CommissionRecord[] = [];
   let share = 1;
   for await (const page of readCj(query, { since, before })) {

@@ -18,10 +18,15 @@ const SELECTION = `commissionId original orderId actionTrackerId actionTrackerNa
   lockingDate lockingMethod actionStatus validationStatus coupon saleAmountAdvCurrency saleAmountUsd
   orderDiscountAdvCurrency orderDiscountOrigCurrency orderDiscountUsd advCommissionAmountAdvCurrency
   pubCommissionAmountUsd
-  items { sku quantity perItemSaleAmountAdvCurrency perItemSaleAmountUsd discountAdvCurrency discountUsd }
-  verticalAttributes { ${[...VERTICAL_ATTRIBUTES.keys()].join(' ')} }`;
+  items { sku quantity perItemSaleAmountAdvCurrency perItemSaleAmountUsd discountAdvCurrency discountUsd }`;
+const VERTICALS = `verticalAttributes { ${[...VERTICAL_ATTRIBUTES.keys()].join(' ')} }`;
 
 /** What the mirror asks of Commission Detail: enough to compare an order with what was sent, and to rebuild it. */
 export function mirrorQuery(companyId: string): CommissionQuery {
-  return { role: 'advertiser', companyIds: [companyId], selection: SELECTION };
+  return amountsQuery(companyId, VERTICALS);
+}
+
+/** Enough to compare an order. The vertical attributes would be two thirds of a reply, and CJ is slow to give them. */
+export function amountsQuery(companyId: string, moreFields = ''): CommissionQuery {
+  return { role: 'advertiser', companyIds: [companyId], selection: `${SELECTION}\n  ${moreFields}` };
 }

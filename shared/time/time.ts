@@ -3,9 +3,23 @@ export const MINUTE_MS = 60 * SECOND_MS;
 export const HOUR_MS = 60 * MINUTE_MS;
 export const DAY_MS = 24 * HOUR_MS;
 
+const TWO_DIGITS = Array.from({ length: 60 }, (_, number) => String(number).padStart(2, '0'));
+/** `toISOString` is slow, and the times of a file run through few days. */
+const dayTexts = new Map<number, string>();
+const DAYS_KEPT = 4000;
+
 /** An ISO time in UTC, with milliseconds only where it has some. */
 export function toInstant(milliseconds: number): string {
-  return new Date(milliseconds).toISOString().replace('.000Z', 'Z');
+  if (milliseconds % SECOND_MS !== 0) return new Date(milliseconds).toISOString().replace('.000Z', 'Z');
+  const day = Math.floor(milliseconds / DAY_MS) * DAY_MS;
+  let text = dayTexts.get(day);
+  if (text === undefined) {
+    if (dayTexts.size >= DAYS_KEPT) dayTexts.clear();
+    text = new Date(day).toISOString().slice(0, -'00:00:00.000Z'.length);
+    dayTexts.set(day, text);
+  }
+  const part = (unit: number): string | undefined => TWO_DIGITS[Math.floor((milliseconds - day) / unit) % 60];
+  return `${text}${part(HOUR_MS)}:${part(MINUTE_MS)}:${part(SECOND_MS)}Z`;
 }
 
 /** A time to the minute, in UTC. */

@@ -1,8 +1,9 @@
 import assert from 'node:assert/strict';
-import { spawnSync } from 'node:child_process';
-import { createWriteStream, rmSync, writeFileSync } from 'node:fs';
+import { execFile } from 'node:child_process';
+import { createWriteStream, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { promisify } from 'node:util';
 import { USUAL_BEHAVIOUR } from '../../infra/local/cj/behaviour.ts';
 import { Books } from '../../infra/local/cj/books.ts';
 import { commissionPages } from '../../infra/local/cj/commission-pages.ts';
@@ -70,7 +71,7 @@ function serveFromMemory(rows: number, now: number): Promise<Served> {
   for (const { number, placedAt, sale } of ordersOf(rows, now)) {
     const { isAtCj, discount, items } = sale;
     const order = { enterpriseId: ACCOUNT.enterpriseId, actionTrackerId: 420001, orderId: number, discount, items };
-    const posting = { postingDate: toInstant(placedAt + HOUR_MS), actionStatus: 'new' };
+    const posting = { postingDate: toInstant(placedAt + HOUR_MS) };
     if (isAtCj) books.track({ ...order, eventTime: toInstant(placedAt) }, posting);
   }
   const findPage = commissionPages(books, behaviour);
@@ -91,11 +92,10 @@ function serveFromMemory(rows: number, now: number): Promise<Served> {
   });
 }
 
-/** `audit` beside papaparse alone. They take turns, so that a slow minute on the machine slows both alike. */
+/** `audit` beside papaparse alone, and then on ten times the rows. */
 export async function benchAudit(folder: string, node: string, rows = 1_000_000): Promise<Line[]> {
   const [file, config] = ['shop.csv', 'shop.json'].map((name) => join(folder, name));
   const now = Date.now();
-  const cycles = rows / CYCLE.rows;
   await writeExport(file, rows, now);
   writeFileSync(config, JSON.stringify(CONFIG));
   const cj = await serveFromMemory(rows, now);
@@ -103,23 +103,32 @@ export async function benchAudit(folder: string, node: string, rows = 1_000_000)
   const args = [packagePath('dist/cli/main.js'), 'audit', file, ...options];
   const env = { CJ_TOKEN: USUAL_BEHAVIOUR.token };
 
-  const runs = { floor: [], ours: [] };
   try {
-    // The first round only makes the server write its records.
-    for (let round = 0; round <= ROUNDS; round += 1) {
-      const ours = await measure(args, { node, env });
-      const { recoverable, agrees } = JSON.parse(ours.stdout).findings;
-      assert.equal(recoverable.orders, cycles * CYCLE.returned);
-      assert.equal(agrees.orders, cycles * (CYCLE.atCj - CYCLE.returned));
-      if (round === 0) continue;
-      runs.ours.push(ours);
-      runs.floor.push(await measure([packagePath('test/bench/baselines.mjs'), 'papaparse', file], { node }));
-    }
+    const lines = await race(args, file, rows, { node, env });
+    if (10 * rows <= MAX_ROWS) return lines;
+    await writeExport(file, 10 * rows, now);
+    return lines.concat(await refusal(args, 10 * rows, { node, env }));
   } finally {
     await cj.close();
   }
+}
+
+/** They take turns, so that a slow minute on the machine slows both alike. */
+async function race(args: string[], file: string, rows: number, { node, env }): Promise<Line[]> {
+  const cycles = rows / CYCLE.rows;
+  const runs = { floor: [], ours: [] };
+  // The first round only makes the server write its records.
+  for (let round = 0; round <= ROUNDS; round += 1) {
+    const ours = await measure(args, { node, env });
+    const { recoverable, 'too-late': late, agrees } = JSON.parse(ours.stdout).findings;
+    assert.equal(recoverable.orders + late.orders, cycles * CYCLE.returned);
+    assert.equal(agrees.orders, cycles * (CYCLE.atCj - CYCLE.returned));
+    if (round === 0) continue;
+    runs.ours.push(ours);
+    runs.floor.push(await measure([packagePath('test/bench/baselines.mjs'), 'papaparse', file], { node }));
+  }
   const [floor, ours] = Object.values(runs).map(typical);
-  const lines = [
+  return [
     { work: `papaparse alone, a shop's export of ${formatCount(rows)} rows`, result: show(floor) },
     {
       work: `\`audit\` of that export against ${formatCount(cycles * CYCLE.atCj)} of CJ's orders`,
@@ -128,19 +137,17 @@ export async function benchAudit(folder: string, node: string, rows = 1_000_000)
       met: ours.seconds <= 4 * floor.seconds && ours.mebibytes <= 512,
     },
   ];
-  if (10 * rows <= MAX_ROWS) return lines;
+}
 
-  // The export is read first, so it is refused before CJ is asked.
-  await writeExport(file, 10 * rows, now);
+async function refusal(args: string[], rows: number, { node, env }): Promise<Line> {
   const started = performance.now();
-  const { status, stderr } = spawnSync(node, args, { env, encoding: 'utf8' });
+  const { code = 0, stderr } = await promisify(execFile)(node, args, { env }).catch((error) => error);
   const seconds = (performance.now() - started) / 1000;
-  rmSync(file);
-  const isRefused = status === 1 && stderr.includes(`more than ${formatCount(MAX_ROWS)} rows`);
-  return lines.concat({
-    work: `\`audit\` of ${formatCount(10 * rows)} rows`,
-    result: isRefused ? `Refused after ${seconds.toFixed(1)} s` : `Exit status ${status}`,
+  const isRefused = code === 1 && stderr.includes(`more than ${formatCount(MAX_ROWS)} rows`);
+  return {
+    work: `\`audit\` of ${formatCount(rows)} rows`,
+    result: isRefused ? `Refused after ${seconds.toFixed(1)} s` : `Exit status ${code}`,
     target: `Refused, since a file has at most ${formatCount(MAX_ROWS)} rows`,
     met: isRefused,
-  });
+  };
 }

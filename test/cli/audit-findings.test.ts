@@ -1,4 +1,4 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { refunded, sale, shopConfig, shopOnToday } from '../rigs/audit.ts';
 import { parseCsv } from '../rigs/files.ts';
 import { SHOPIFY_COLUMNS, shopifyExport } from '../rigs/shopify.ts';
@@ -116,6 +116,14 @@ describe('an order that both sides have', () => {
     expect(stdout).toMatch(/5.00\sUSD at once, as the locking date has passed/);
   });
 
+  it('is recoverable at once in the last hours before it locks', async () => {
+    const shop = await shopWithEnds();
+    shop.tag(7, 10);
+    const text = shop.exportOf(sale(7, 10, CANCELLED));
+    vi.setSystemTime('2026-06-11T01:00:00Z');
+    expect((await shop.audit(text, { json: false })).stdout).toMatch(/5.00\sUSD at once/);
+  });
+
   it('is not recoverable while it is older than the pipeline looks back', async () => {
     const shop = await shopWithEnds();
     shop.tag(7, 20);
@@ -227,6 +235,25 @@ describe('the export', () => {
     shop.tag(7, 500);
     const { findings } = await shop.audit(shopifyExport(sale(7, 500, refunded('54.00'))));
     expect(findings).toEqual({ 7: 'too-late' });
+  });
+
+  it.each([
+    ['oldest', (sales) => sales],
+    ['newest', (sales) => sales.toReversed()],
+  ])('may be long and %s first, with the orders of other channels only counted', async (_, sorted) => {
+    const shop = await shopOnToday();
+    const ageOf = (number) => (3000 - number) / 10;
+    const numbers = Array.from({ length: 3000 }, (_, at) => at);
+    for (const number of numbers.filter((each) => each % 100 === 0)) shop.tag(number, ageOf(number));
+    // CJ has this one from long before the export's date for it.
+    shop.tag(2950, 290);
+    const sales = numbers.map((number) => sale(number, ageOf(number), { click: '', ...refunded('54.00') }));
+    const { json, findings } = await shop.audit(shopifyExport(...sorted(sales)));
+    expect(json).toMatchObject({
+      otherOrders: 2969,
+      findings: { recoverable: { orders: 2 }, 'too-late': { orders: 29 } },
+    });
+    expect(findings[2950]).toBe('too-late');
   });
 
   it('gives only the first two findings if it is a list of refunds', async () => {

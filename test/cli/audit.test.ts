@@ -7,7 +7,11 @@ import { cjDrop, filesUnder, folderWith } from '../rigs/command.ts';
 import { ACCOUNT, parseCsv, read } from '../rigs/files.ts';
 import { CUSTOMER_DATA, shopifyExport } from '../rigs/shopify.ts';
 
-const ITEMS = { items: [{ sku: 'COAT', unitPrice: '50.00', quantity: 2 }], coupon: 'SPRING' };
+const ITEMS = {
+  items: [{ sku: 'COAT', unitPrice: '50.00', quantity: 2 }],
+  coupon: 'SPRING',
+  verticalParameters: { customerStatus: 'New' },
+};
 const exportOf = () =>
   shopifyExport(
     sale(1, 12),
@@ -40,11 +44,10 @@ it('only reads: init and audit call nothing but Commission Detail, load no AWS c
   const cj = await cjOfShop();
   for (const number of [1, 2, 3, 4]) cj.tag(number, 14 - 2 * number, {}, { postingDate: daysAgo(0.001) });
   const cwd = folderWith({ 'export.csv': exportOf(), 'watch.mjs': WATCH });
-  const TMPDIR = folderWith();
   const run = (...args) =>
     cjDrop([...args, 'export.csv', '--commissions-url', cj.commissionsUrl], {
       cwd,
-      env: { CJ_TOKEN: TOKEN, TMPDIR, NODE_OPTIONS: '--import ./watch.mjs' },
+      env: { CJ_TOKEN: TOKEN, NODE_OPTIONS: '--import ./watch.mjs' },
     });
   const runs = [await run('init', '--company-id', ACCOUNT.companyId, '--enterprise-id', ACCOUNT.enterpriseId)];
   runs.push(await run('audit'));
@@ -64,7 +67,6 @@ it('only reads: init and audit call nothing but Commission Detail, load no AWS c
   expect(written).toHaveLength(5);
   expect(all).not.toContain(TOKEN);
   expect(all).not.toMatch(CUSTOMER_DATA);
-  expect(filesUnder(TMPDIR, '')).toEqual([]);
 });
 
 it('exits with 1 and prints no findings if CJ cannot be read, and with 2 if there is no token', async () => {

@@ -1,12 +1,11 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { expect, it, onTestFinished } from 'vitest';
-import { startSimulator } from '../../infra/local/cj/simulator.ts';
+import { expect, it } from 'vitest';
 import { packagePath } from '../../infra/package-path.ts';
-import { DAY_MS } from '../../shared/time/time.ts';
+import { cjOfShop, refunded, sale, TOKEN } from '../rigs/audit.ts';
 import { execute, folderWith } from '../rigs/command.ts';
 import { ACCOUNT, order } from '../rigs/files.ts';
-import { shopifyExport, shopifyOrder } from '../rigs/shopify.ts';
+import { shopifyExport } from '../rigs/shopify.ts';
 import { workbook } from '../rigs/workbooks.ts';
 
 const BOOK = workbook([{ rows: [Object.keys(order('A')), Object.values(order('A'))] }]);
@@ -20,26 +19,11 @@ new CjDrop(new Stack(app, 'Shop'), 'Affiliates', { config }).inboxBucket.bucketN
 app.synth();
 `;
 
-/** CJ's tag recorded two orders of 24.00 a few days ago, and the shop has since refunded one. */
+/** CJ's tag recorded two orders of 100.00 today, and the shop has since refunded one. */
 async function shopAtCj() {
-  const cj = await startSimulator({ accounts: [ACCOUNT] });
-  onTestFinished(cj.close);
-  const eventTime = new Date(Date.now() - 3 * DAY_MS).toISOString();
-  for (const orderId of ['1001', '1002']) {
-    cj.books.track({
-      enterpriseId: ACCOUNT.enterpriseId,
-      actionTrackerId: 420001,
-      orderId,
-      eventTime,
-      amount: '24.00',
-    });
-  }
-  const refunded = { 'Financial Status': 'refunded', 'Refunded Amount': '30.00' };
-  const sold = { 'Created at': eventTime };
-  return {
-    url: cj.commissionsUrl,
-    text: shopifyExport(shopifyOrder(1001, sold), shopifyOrder(1002, { ...sold, ...refunded })),
-  };
+  const cj = await cjOfShop();
+  for (const number of [1001, 1002]) cj.tag(number, 0.01);
+  return { url: cj.commissionsUrl, text: shopifyExport(sale(1001, 0.01), sale(1002, 0.01, refunded('114.00'))) };
 }
 
 it('loads no AWS client with the construct', () => {
@@ -69,7 +53,7 @@ it.runIf(process.env.CJ_DROP_PACKAGE)(
     const run = async (program, args, folder = cwd) => {
       const result = await execute(program, args, {
         cwd: folder,
-        env: { ...Object.fromEntries(inherited), PATH: PATH.join(delimiter), CJ_TOKEN: 'made-up' },
+        env: { ...Object.fromEntries(inherited), PATH: PATH.join(delimiter), CJ_TOKEN: TOKEN },
       });
       expect(result.status, result.stdout + result.stderr).toBe(0);
       return result;
@@ -113,7 +97,7 @@ it.runIf(process.env.CJ_DROP_PACKAGE)(
     const { $schema } = JSON.parse(readFileSync(join(cwd, 'cj-drop.config.json'), 'utf8'));
     expect(existsSync(join(cwd, $schema))).toBe(true);
     const audit = await cjDrop('audit', 'export.csv', '--json', '--commissions-url', shop.url);
-    expect(audit.json().findings.recoverable).toMatchObject({ orders: 1, value: '24.00' });
+    expect(audit.json().findings.recoverable).toMatchObject({ orders: 1, value: '100.00' });
 
     const types = ['--types', 'node', '--typeRoots', packagePath('node_modules/@types')];
     await run(packagePath('node_modules/.bin/tsc'), ['--strict', '--module', 'nodenext', ...types, 'app.ts']);

@@ -4,7 +4,7 @@ import { grouped } from '../../../shared/text/grouped.ts';
 import { formatCount, plural, printable, shorten } from '../../../shared/text/text.ts';
 import { type Audited, type Finding, totalOf } from '../findings.ts';
 import { AUDIT_FILES } from '../out-folder.ts';
-import type { Results } from '../results.ts';
+import { longDay, type Results } from '../results.ts';
 import { Amount, Table } from './table.tsx';
 import { WORDS } from './words.ts';
 
@@ -93,18 +93,27 @@ function Detail({ finding, results }: { finding: Finding; results: Results }): J
 
 function Orders({ orders, results }: { orders: Audited[]; results: Results }): JSX.Element {
   const commissionIs = orders[0] && WORDS[orders[0].finding].commission;
+  const [isAtCj, hasKept] = [orders.some(({ publisher }) => publisher), orders.some(({ kept }) => kept !== undefined)];
+  const columns = [
+    'Order',
+    isAtCj ? '~Publisher' : 'Date',
+    isAtCj && 'Order value at CJ',
+    hasKept && 'Goods kept',
+    commissionIs,
+  ].filter((column) => typeof column === 'string');
   return (
-    <Table
-      results={results}
-      columns={['Order', '~Publisher', 'Order value at CJ', 'Goods kept', commissionIs ?? 'Commission']}
-    >
-      {orders.map(({ orderId, publisher, holds, kept, commission }) => (
+    <Table results={results} columns={columns}>
+      {orders.map(({ orderId, publisher, placedAt, holds, kept, commission }) => (
         <tr key={orderId}>
           <th scope="row">{printable(shorten(orderId, 96))}</th>
-          <td class="words wide">{printable(shorten(publisher?.name ?? '–', 80))}</td>
-          <Amount cents={holds} is="quiet" />
-          <Amount cents={kept} is="quiet" />
-          <Amount cents={publisher && commission} is="commission" />
+          {isAtCj ? (
+            <td class="words wide">{printable(shorten(publisher?.name ?? '', 80))}</td>
+          ) : (
+            <td>{placedAt && longDay(placedAt)}</td>
+          )}
+          {isAtCj && <Amount cents={holds} is="quiet" />}
+          {hasKept && <Amount cents={kept} is="quiet" />}
+          {commissionIs && <Amount cents={commission} is="commission" />}
         </tr>
       ))}
     </Table>

@@ -63,7 +63,8 @@ export const AUDIT_STYLES = `
     #findings .swatch { width: .6rem; height: .6rem; }
   }
   @media print {
-    body { background: none; font-size: 10pt; }
+    html { font-size: 9.5pt; }
+    body { background: none; font-size: 1rem; }
     main { max-width: none; padding: 0; }
     a { color: inherit; text-decoration: none; }
     h2 { break-after: avoid; }
