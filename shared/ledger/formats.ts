@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { type CjRecord, cjRecordSchema } from '../order/observed/record.ts';
 import { EMPTY_ENTRY, type Entry, entrySchema, type Logged, submissionSchema } from '../order/sent/entry.ts';
-import { type BookedRefund, bookedRefundSchema, KEPT_MS } from '../order/wanted/book.ts';
+import { type BookedRefund, bookedRefundSchema, WAITS_MS } from '../order/wanted/book.ts';
 import { DAY_MS } from '../time/time.ts';
 import type { Format } from './documents.ts';
 
@@ -13,8 +13,8 @@ export const ENTRY: Format<Entry> = {
   schema: entrySchema.transform(withArrivals),
   empty: EMPTY_ENTRY,
   migrate: entryOfFormat1,
-  keptUntil: ({ log, claim, repeated, lost }) =>
-    !claim && !repeated && !lost && log.every(({ state }) => state === 'kept') ? endOfWait(log) : undefined,
+  keptUntil: ({ log, claim, repeated, lostToLock }) =>
+    !claim && !repeated && !lostToLock && log.every(({ state }) => state === 'kept') ? endOfWait(log) : undefined,
 };
 
 const bookSchema = z.array(bookedRefundSchema);
@@ -38,7 +38,7 @@ export const RECORDS: Format<{ storedAt: number; records: CjRecord[] }> = {
 };
 
 function endOfWait(waiting: { at: number }[]): number {
-  return Math.max(0, ...waiting.map(({ at }) => at)) + KEPT_MS;
+  return Math.max(0, ...waiting.map(({ at }) => at)) + WAITS_MS;
 }
 
 const acceptedSchema = submissionSchema.extend({ submissionId: z.string(), tied: z.array(z.string()).optional() });

@@ -14,7 +14,7 @@ export class Money {
     readonly currency: string | undefined,
   ) {}
 
-  /** From a decimal string, as files, CJ and the ledger write money. What is absent is nothing. */
+  /** From a decimal string, as files, CJ and the ledger write money. What is absent is zero. */
   static of(amount: string | undefined, currency: string | undefined): Money {
     return new Money(amount === undefined ? ZERO : new Big(amount), currency);
   }

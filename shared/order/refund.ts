@@ -21,7 +21,7 @@ export const refundSchema = z.object({
   chargedGoods: text,
   chargedShipping: text,
   chargedTax: text,
-  /** What is in the total and was never paid. Absent if that is nothing, or if the order is not paid yet. */
+  /** What is in the total and was never paid. Absent if that is a few stray cents, or if the order is not paid yet. */
   unpaidTotal: text,
   paymentId: text,
   cancelledTime: text,

@@ -46,6 +46,12 @@ export class Observed {
     return created && !(this.known.coverage.is === 'read' && this.fateOf(created) === 'lost') ? created : undefined;
   }
 
+  /** Whether that went with a restatement applied, which had come before it. */
+  get wasSentRestated(): boolean {
+    const { created: asItsRowHadIt, fromRefunds } = this.created ?? {};
+    return asItsRowHadIt !== undefined && !fromRefunds;
+  }
+
   /** The last correction that CJ accepted. A cancellation from before the order was placed is of some other order. */
   get corrected(): Logged | undefined {
     const created = lastAccepted(this.creation);

@@ -33,8 +33,8 @@ export function originOf(observed: Observed, goods: () => Money[]): Origin {
 }
 
 function howCorrected(observed: Observed): Origin['corrected'] {
-  const { history, correction, created, restatementRows } = observed;
-  if (restatementRows.length > 0 || (created?.created && !created.fromRefunds)) return 'by a restatement';
+  const { history, correction, restatementRows, wasSentRestated } = observed;
+  if (restatementRows.length > 0 || wasSentRestated) return 'by a restatement';
   const { latest, changes } = history;
   const tries = [...correction.log, ...(correction.claim ? [correction.claim] : [])];
   const isByRefunds =

@@ -72,7 +72,7 @@ export const ORDER_WORDS = {
   'currency-unknown': (id: string, { amount }: { amount: Money }) =>
     cause(
       'missing-value',
-      `the row names no currency, and ${amount} is far more than CJ holds of order ${id}, which may be in another.`,
+      `the row names no currency, and ${amount} is far more than CJ recorded of order ${id}, which may be in another.`,
       'Give the currency.',
     ),
   'not-cjs': (id: string, fact: Searched) => cause('not-a-cj-order', `${noTrace(id, fact)}.`),
@@ -85,8 +85,8 @@ export const ORDER_WORDS = {
     const danger = isNew ? 'it may be paid twice' : 'it will drop this correction';
     return cause('other-tracker', `CJ has order ${id} under ${where}, and this row is for ${tracker}, so ${danger}.`);
   },
-  'drops-details': (id: string, { lost }: { lost: string[] }) =>
-    cause('drops-details', `order ${id} loses ${lost.join(' and ')}, since a restatement replaces the whole order.`),
+  'drops-details': (id: string, { details }: { details: string[] }) =>
+    cause('drops-details', `order ${id} loses ${details.join(' and ')}, since a restatement replaces the whole order.`),
   'currency-changed': (id: string, { currency, seen = 'another currency' }: { currency: string; seen?: string }) =>
     cause('currency-changed', `order ${id} was in ${seen}, and is restated in ${currency}.`),
   'sent-corrected': (id: string, { fromRefunds, seen }: { fromRefunds: boolean; seen?: Money }) => {

@@ -62,12 +62,12 @@ export const REFUND_WORDS = {
       'unknown-order',
       `${noTrace(id, fact)}. It is looked for over the next two days, and the refund is sent if it appears.`,
     ),
-  'not-found': (id: string, fact: Searched & { isKept: boolean }) =>
+  'not-found': (id: string, fact: Searched & { waits: boolean }) =>
     cause(
       'order-not-found',
       `${noTrace(id, fact)}.`,
       'Check the id, or if the order is older than that, raise lookbackDays. Then drop the row again.' +
-        (fact.isKept ? ' The refund is kept for 90 days, and comes off the order if a file brings it.' : ''),
+        (fact.waits ? ' The refund is kept for 90 days, and comes off the order if a file brings it.' : ''),
     ),
   'cannot-look-up': (_id: string, { why }: { why: string }) =>
     cause('cannot-look-up', "only CJ's records can show this row's order, and they cannot be read.", why),

@@ -3,9 +3,9 @@ import type { Observed } from '../observed/observed.ts';
 import type { Order } from '../order.ts';
 import type { Fact } from '../problems/facts.ts';
 import { detailsOf, isSameClick, isSameSale } from '../sent/content.ts';
-import { type Logged, lastAccepted, withKept } from '../sent/entry.ts';
+import { type Logged, lastAccepted, withWaiting } from '../sent/entry.ts';
 import { predates } from '../sent/precedence.ts';
-import { KEPT_MS, refundsUnder } from '../wanted/book.ts';
+import { refundsUnder, WAITS_MS } from '../wanted/book.ts';
 import { remainder } from '../wanted/remainder.ts';
 import { type NewOrder, toSubmission } from '../wanted/wanted.ts';
 import { amountOf, worthOf } from '../worth.ts';
@@ -33,7 +33,7 @@ export function creationStep(wanted: NewOrder, observed: Observed): Step {
       const isUntried = creation.log.length === 0 && !creation.claim;
       return nothing(
         { is: 'cancelled-first', about: cancellation },
-        { creation: isUntried ? withKept(creation, asWritten()) : undefined },
+        { creation: isUntried ? withWaiting(creation, asWritten()) : undefined },
       );
     }
   }
@@ -64,7 +64,7 @@ function cancellationOf({ eventTime }: Order, { correction, now }: Observed): Lo
   return correction.log.findLast(
     (each) =>
       each.kind === 'cancellations' &&
-      (each.state === 'accepted' || each.state === 'missing' || (each.state === 'kept' && each.at + KEPT_MS > now)) &&
+      (each.state === 'accepted' || each.state === 'missing' || (each.state === 'kept' && each.at + WAITS_MS > now)) &&
       !predates(each, eventTime),
   );
 }

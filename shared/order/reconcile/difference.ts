@@ -3,9 +3,9 @@ import type { Observed } from '../observed/observed.ts';
 import { valueHeld } from '../observed/value.ts';
 import type { Fact } from '../problems/facts.ts';
 import { hasSameExtras, isSameSale, isSameState } from '../sent/content.ts';
-import { type Entry, type Logged, withKept } from '../sent/entry.ts';
+import { type Entry, type Logged, withWaiting } from '../sent/entry.ts';
 import { givesWayTo } from '../sent/precedence.ts';
-import { KEPT_MS } from '../wanted/book.ts';
+import { WAITS_MS } from '../wanted/book.ts';
 import { lastDetails } from '../wanted/last-details.ts';
 import type { Correction, NewOrder, Wanted } from '../wanted/wanted.ts';
 import { worthOf } from '../worth.ts';
@@ -27,7 +27,11 @@ function correctionStep(wanted: Correction, observed: Observed): Step {
   const agreement = agreementOf(wanted, observed);
   if (agreement) return nothing(agreement, { correction: withRepeat(wanted, observed) });
   if (run.allChannels && observed.isKnownNowhere) {
-    return { do: 'watch', because: { is: 'not-cjs', ...searched(known.coverage) }, correction: kept(wanted, observed) };
+    return {
+      do: 'watch',
+      because: { is: 'not-cjs', ...searched(known.coverage) },
+      correction: leftWaiting(wanted, observed),
+    };
   }
   if (history.isLocked && wanted.submission.fromRefunds) return nothing({ is: 'too-late' });
 
@@ -86,12 +90,12 @@ function withRepeat({ is, submission }: Correction, { correction, corrected }: O
   return isNews ? { ...correction, repeated: submission } : undefined;
 }
 
-/** In a file of every channel's corrections, one for an unknown order is passed over, and kept in case it comes. */
-function kept({ submission }: Correction, { correction, now }: Observed): Entry | undefined {
-  const isKept = correction.log.some(
-    ({ state, hash, at }) => state === 'kept' && hash === submission.hash && at + KEPT_MS > now,
+/** In a file of every channel's corrections, one for an unknown order is passed over, and waits in case it comes. */
+function leftWaiting({ submission }: Correction, { correction, now }: Observed): Entry | undefined {
+  const isWaiting = correction.log.some(
+    ({ state, hash, at }) => state === 'kept' && hash === submission.hash && at + WAITS_MS > now,
   );
-  return isKept ? undefined : withKept(correction, submission);
+  return isWaiting ? undefined : withWaiting(correction, submission);
 }
 
 /** The tries at just this that CJ has dropped, since it last took anything. */

@@ -92,7 +92,7 @@ function planUnknownOrder(
   // An export that dates its orders comes again tomorrow, and most of its refunds are of other channels' old orders.
   const mayYetCome = !(Date.parse(eventTime) + TAG_DELAY_MS < run.arrivedAt);
   const notCjs: Fact = { is: 'not-cjs', ...searched(coverage) };
-  const notFound: Fact = run.allChannels ? notCjs : { is: 'not-found', ...searched(coverage), isKept: mayYetCome };
+  const notFound: Fact = run.allChannels ? notCjs : { is: 'not-found', ...searched(coverage), waits: mayYetCome };
   const otherwise = ending(coverage.is === 'empty' ? unsent : notFound);
   if (!mayYetCome) return { is: 'decided', decisions: [otherwise] };
   const meanwhile = ending(run.allChannels ? notCjs : { is: 'looked-for', ...searched(coverage) });

@@ -34,13 +34,13 @@ export type Submission = z.infer<typeof submissionSchema>;
 export type Sent = Omit<Submission, 'line' | 'hash'>;
 
 const loggedSchema = submissionSchema.extend({
-  /** A `kept` row was not sent: a correction of an order known nowhere, or an order that was cancelled first. */
+  /** A `kept` row waits unsent: a correction of an order known nowhere, or an order that was cancelled first. */
   state: z.enum(['accepted', 'missing', 'rejected', 'not-sent', 'kept']),
   submissionId: z.string().optional(),
   /** When it was given up as missing, and whether its order was locked. */
   missingAt: z.number().optional(),
   locked: z.boolean().optional(),
-  /** Hashes of restatements with this same updateTime whose files' arrival is not known. */
+  /** Hashes of restatements with this same updateTime whose files' arrival is not known, as 0.1.0 did not note it. */
   tied: z.array(z.string()).optional(),
 });
 export type Logged = z.infer<typeof loggedSchema>;
@@ -56,7 +56,7 @@ export const entrySchema = z.object({
   /** Hashes of content that CJ may have taken without our knowing. */
   doubted: z.array(z.string()).optional(),
   /** The commission that refunds after the lock would have saved, in cents, and the last run's part of that. */
-  lost: z.object({ commission: z.number(), runId: z.string(), inRun: z.number() }).optional(),
+  lostToLock: z.object({ commission: z.number(), runId: z.string(), inRun: z.number() }).optional(),
 });
 export type Entry = z.infer<typeof entrySchema>;
 
@@ -90,7 +90,7 @@ export function withAcceptance(entry: Entry, submission: Submission, submissionI
     log: appended(entry, { ...submission, state: 'accepted', submissionId }),
     repeated: isResend ? entry.repeated : undefined,
     doubted: doubted?.length ? doubted : undefined,
-    lost: entry.lost,
+    lostToLock: entry.lostToLock,
   };
 }
 
@@ -104,30 +104,30 @@ export function withRelease(
   return { ...entry, claim: undefined, log: appended(entry, { ...submission, state }), doubted };
 }
 
-export function withKept(entry: Entry, submission: Submission): Entry {
+export function withWaiting(entry: Entry, submission: Submission): Entry {
   return { ...entry, log: appended(entry, { ...submission, state: 'kept' }) };
 }
 
-/** CJ never posted what it accepted, so the row may be dropped again, and rows that leaned on it count no more. */
-export function withMissing(entry: Entry, lost: Logged, missingAt: number, locked: boolean): Entry {
+/** CJ never posted what it accepted, so a later file may bring the row again, and rows that leaned on it count no more. */
+export function withMissing(entry: Entry, missing: Logged, missingAt: number, locked: boolean): Entry {
   return {
     ...entry,
     log: entry.log.map((each) =>
-      each === lost ? { ...lost, state: 'missing', missingAt, locked: locked || undefined } : each,
+      each === missing ? { ...missing, state: 'missing', missingAt, locked: locked || undefined } : each,
     ),
-    repeated: lost === lastAccepted(entry) ? undefined : entry.repeated,
-    doubted: withDoubt(entry, lost),
+    repeated: missing === lastAccepted(entry) ? undefined : entry.repeated,
+    doubted: withDoubt(entry, missing),
   };
 }
 
 /** Each export repeats a refund that came too late, so a run counts only what no run has before. */
 export function withLoss(entry: Entry, commission: number, runId: string): Entry | undefined {
-  const more = commission - (entry.lost?.commission ?? 0);
-  return more > 0 ? { ...entry, lost: { commission, runId, inRun: lossIn(entry, runId) + more } } : undefined;
+  const more = commission - (entry.lostToLock?.commission ?? 0);
+  return more > 0 ? { ...entry, lostToLock: { commission, runId, inRun: lossIn(entry, runId) + more } } : undefined;
 }
 
-export function lossIn({ lost }: Entry, runId: string): number {
-  return lost?.runId === runId ? lost.inRun : 0;
+export function lossIn({ lostToLock }: Entry, runId: string): number {
+  return lostToLock?.runId === runId ? lostToLock.inRun : 0;
 }
 
 /** A row's new try replaces its earlier one. The last that CJ accepted is never pushed out. */
@@ -135,8 +135,8 @@ function appended(entry: Entry, logged: Logged): Logged[] {
   const replaced = (each: Logged): boolean =>
     isSameRow(each, logged) && each.hash === logged.hash && (each.state !== 'accepted' || logged.state === 'accepted');
   const log = [...entry.log.filter((each) => !replaced(each)), logged];
-  const standing = lastAccepted({ log });
-  return log.filter((each, at) => at >= log.length - REMEMBERED || each === standing);
+  const accepted = lastAccepted({ log });
+  return log.filter((each, at) => at >= log.length - REMEMBERED || each === accepted);
 }
 
 function withDoubt({ doubted = [] }: Entry, { hash }: Submission): string[] {

@@ -4,7 +4,7 @@ import { type Refund, refundSchema } from '../refund.ts';
 import { canonical } from '../sent/content.ts';
 
 /** How long a refund or a correction waits in the ledger for an order that is known nowhere. */
-export const KEPT_MS = 90 * DAY_MS;
+export const WAITS_MS = 90 * DAY_MS;
 
 const chargesSchema = refundSchema.pick({
   refundedTotal: true,
@@ -43,7 +43,7 @@ export const bookedRefundSchema = valuesSchema.extend({
   /** The other totals that its feed has given. */
   earlier: z.array(z.string()).optional(),
   /** One of those that the feed has gone back to, and whether a second file has said so too. */
-  doubt: z.object({ total: z.string(), at: z.number(), arrivedAt: z.number(), twice: z.boolean() }).optional(),
+  stepBack: z.object({ total: z.string(), at: z.number(), arrivedAt: z.number(), twice: z.boolean() }).optional(),
   /** Set once a restatement has settled the order: how much of the feed's totals is of goods added since it began. */
   added: z.string().optional(),
 });
@@ -83,7 +83,7 @@ export function refundsUnder(book: BookedRefund[], tracker: number, now: number)
 }
 
 export function unexpired(book: BookedRefund[], now: number): BookedRefund[] {
-  return book.filter(({ state, at }) => state !== 'waiting' || at + KEPT_MS > now);
+  return book.filter(({ state, at }) => state !== 'waiting' || at + WAITS_MS > now);
 }
 
 /** Puts a refund in the place of its earlier selves. */

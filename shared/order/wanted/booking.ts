@@ -61,7 +61,7 @@ export function bookWaiting(statements: Statement[], stored: BookedRefund[], now
           ? replacing(book, twins, refund)
           : book;
       }
-      const { is, booked } = weigh(refund, twin, { outranks: () => true });
+      const { is, booked } = weigh(refund, twin, { isOutranked: () => true });
       return replacing(book, twins, is === 'reversed' ? refund : booked);
     },
     unexpired(stored, now),
@@ -133,11 +133,11 @@ function enterTotal(
     const left = created && remainder(created, [...others, each]);
     return created && (typeof left === 'object' ? left.worth.atMost(worthOf(created)) : worthOf(created));
   };
-  const outranks = (lower: BookedRefund): boolean => {
+  const isOutranked = (lower: BookedRefund): boolean => {
     const wasWaiting = twin?.at === observed.now;
     return wasWaiting || (twin?.state === 'taken' && wasLoweredBelow(leftBy(lower), origin));
   };
-  const { is, booked } = weigh(total, twin, { settledAt: settling?.at, outranks });
+  const { is, booked } = weigh(total, twin, { settledAt: settling?.at, isOutranked });
   switch (is) {
     case 'same':
       return booked.state === 'taken' ? { booked } : { candidate: booked };
@@ -149,7 +149,7 @@ function enterTotal(
     case 'old':
       return { booked, refusal: { is: `${is}-total` } };
     case 'reversed': {
-      const amount = Money.of(booked.doubt?.total, total.currency);
+      const amount = Money.of(booked.stepBack?.total, total.currency);
       const isCancelled = observed.cancellation !== undefined;
       return { booked, refusal: { is: 'refund-reversed', total: amount, isCancelled, seen: leftBy(total) } };
     }

@@ -44,9 +44,9 @@ function outranking(submission: Submission, observed: Observed): Fact | undefine
   const twin = correction.log.find(({ hash, state }) => hash === submission.hash && state !== 'kept');
   const newestCameEarlierToo = correction.log.some((each) => each.hash === newest.hash && givesWayTo(each, submission));
   // A row that CJ took is not in doubt when its file returns.
-  const cameOnBothSides = givesWay
-    ? twin?.state !== 'accepted' && newestCameEarlierToo
-    : twin !== undefined && givesWayTo(twin, newest);
+  const wasTaken = twin?.state === 'accepted';
+  const thisCameEarlierToo = twin !== undefined && givesWayTo(twin, newest);
+  const cameOnBothSides = givesWay ? newestCameEarlierToo && !wasTaken : thisCameEarlierToo;
   if (isTie && cameOnBothSides) return { is: 'same-time' };
   if (!givesWay) return undefined;
   if (!newest.fromRefunds)
@@ -58,12 +58,16 @@ function outranking(submission: Submission, observed: Observed): Fact | undefine
   return { is: 'refunded-since', ...observed.cite(newest), isLower };
 }
 
-function newestRestatement({ correction, corrected, created, isKnownNowhere }: Observed): Submission | undefined {
-  // A row that was kept for its order counts while the order may still come, and if the order went with it applied.
-  const wasSentRestated = created?.created !== undefined && !created.fromRefunds;
-  const kept = correction.log.filter(({ state, kind }) => state === 'kept' && kind === 'restatements');
+function newestRestatement({
+  correction,
+  corrected,
+  wasSentRestated,
+  isKnownNowhere,
+}: Observed): Submission | undefined {
+  // A row that waits for its order counts while the order may still come, and if the order went with it applied.
+  const waiting = correction.log.filter(({ state, kind }) => state === 'kept' && kind === 'restatements');
   return latestOf<Submission>([
-    ...(isKnownNowhere || wasSentRestated ? kept : []),
+    ...(isKnownNowhere || wasSentRestated ? waiting : []),
     corrected?.kind === 'restatements' ? corrected : undefined,
     correction.repeated,
   ]);
@@ -71,9 +75,9 @@ function newestRestatement({ correction, corrected, created, isKnownNowhere }: O
 
 /** CJ's records have no currency code, so for an order that only CJ knows, the account's is a guess. */
 function unknownCurrency({ order, hints }: OrderRow, last: Details, { history }: Observed): Fact | undefined {
-  const held = Money.of(history.original?.sale.own, undefined);
+  const recorded = Money.of(history.original?.sale.own, undefined);
   const amount = amountOf(order);
   const isGuess = !last.currency && (hints?.assumedCurrency || !order.currency);
-  const isImplausible = amount && held.isPositive && held.times(IMPLAUSIBLE_GROWTH).isBelow(amount);
+  const isImplausible = amount && recorded.isPositive && recorded.times(IMPLAUSIBLE_GROWTH).isBelow(amount);
   return isGuess && isImplausible ? { is: 'currency-unknown', amount } : undefined;
 }

@@ -67,14 +67,15 @@ function billOf(charges: Charges, currency: string | undefined, recorded: Money 
   const [total, goods] = [known(charges.chargedTotal), known(charges.chargedGoods)];
   const [tax, unpaid] = [Money.of(charges.chargedTax, currency), Money.of(charges.unpaidTotal, currency)];
   const listed = Money.of(charges.chargedShipping, currency);
-  const nothing = tax.times(0);
-  const removed = total && !total.exceeds(unpaid) ? nothing : unpaid;
+  const zero = tax.times(0);
+  const removed = total && !total.exceeds(unpaid) ? zero : unpaid;
 
   // With a code for free shipping, the shipping is listed and is not in the total.
-  const totalsWithout = goods && total && !total.isNear(goods.plus(listed)) ? [goods, goods.plus(tax)] : [];
-  const shipping = totalsWithout.some((each) => total?.isNear(each)) ? nothing : listed;
+  const totalIsGoodsAnd = (more: Money): boolean => goods !== undefined && total?.isNear(goods.plus(more)) === true;
+  const isShippingFree = !totalIsGoodsAnd(listed) && (totalIsGoodsAnd(zero) || totalIsGoodsAnd(tax));
+  const shipping = isShippingFree ? zero : listed;
   const taxed = goods?.plus(shipping) ?? total?.minus(tax);
-  const shippingTax = taxed ? tax.share(shipping, taxed) : nothing;
+  const shippingTax = taxed ? tax.share(shipping, taxed) : zero;
   // Where the goods are exempt, as food often is, all of the tax is on the shipping.
   const mayAllBeOnShipping = !tax.exceeds(shipping.times(HIGHEST_TAX_RATE));
   const extras = [shipping, shipping.plus(shippingTax), tax, ...(mayAllBeOnShipping ? [shipping.plus(tax)] : [])];
@@ -86,5 +87,5 @@ function billOf(charges: Charges, currency: string | undefined, recorded: Money 
   // Whether any of it is on the shipping, only CJ's amount can tell. Where it does not, the doubt goes to the publisher.
   const ifAllOnGoods = goods.minus(tax);
   const net = recorded?.isNear(ifAllOnGoods) ? ifAllOnGoods : ifAllOnGoods.plus(shippingTax);
-  return { cost: goods, goods: net, extras: [shipping, tax], shippingTax: nothing, removed };
+  return { cost: goods, goods: net, extras: [shipping, tax], shippingTax: zero, removed };
 }

@@ -43,11 +43,11 @@ export function sideEffects(order: Order, last: Details, { history }: Observed):
   const holding = history.latest?.holding;
   const hadDiscount =
     Money.of(last.discount, undefined).isPositive || holding?.sum((record) => record.discount.own)?.isPositive;
-  const lost = [
+  const details = [
     ...(hadDiscount && order.discount === undefined ? ['its discount'] : []),
     ...((last.items || holding?.items.length) && !order.items ? ['its items'] : []),
   ];
-  const effects: Fact[] = lost.length > 0 ? [{ is: 'drops-details', lost }] : [];
+  const effects: Fact[] = details.length > 0 ? [{ is: 'drops-details', details }] : [];
   if (last.currency && order.currency && order.currency !== last.currency) {
     effects.push({ is: 'currency-changed', currency: order.currency, seen: last.currency });
   }

@@ -6,7 +6,7 @@ import { detailsOf } from '../sent/content.ts';
 import { latestOf } from '../sent/precedence.ts';
 import { worthOf } from '../worth.ts';
 import { admitWaiting, countedRefunds } from './admission.ts';
-import { KEPT_MS } from './book.ts';
+import { WAITS_MS } from './book.ts';
 import { remainder } from './remainder.ts';
 import { type NewOrder, toSubmission } from './wanted.ts';
 
@@ -25,7 +25,7 @@ export function wantedOfNewOrder(
   const taken = countedRefunds(book, observed);
   const left = remainder(created, taken, ceiling);
   const refunded = typeof left === 'object' && (!left.order || left.worth.isBelow(worthOf(created))) ? left : undefined;
-  const restated = keptRestatement(observed, created);
+  const restated = waitingRestatement(observed, created);
   const fromRefunds = refunded !== undefined && !(restated && worthOf(restated).isBelow(refunded.worth));
   const applied = fromRefunds ? refunded.order : restated;
   const order = applied
@@ -47,10 +47,10 @@ export function wantedOfNewOrder(
   return { is: 'placed', row, order, submission, notes, refunds, isEmptied };
 }
 
-function keptRestatement({ correction, now }: Observed, { currency }: Order): Details | undefined {
-  const kept = correction.log.filter(
+function waitingRestatement({ correction, now }: Observed, { currency }: Order): Details | undefined {
+  const waiting = correction.log.filter(
     (each) =>
-      each.state === 'kept' && each.kind === 'restatements' && each.at + KEPT_MS > now && each.currency === currency,
+      each.state === 'kept' && each.kind === 'restatements' && each.at + WAITS_MS > now && each.currency === currency,
   );
-  return latestOf(kept)?.order;
+  return latestOf(waiting)?.order;
 }

@@ -27,50 +27,53 @@ export interface Weighed {
 export interface Circumstances {
   /** When a restatement row settled the order, if that was after the booked total. */
   settledAt?: number;
-  /** Whether the booked total has taken more off CJ's order than this one would. If not, it outranks nothing. */
-  outranks(total: BookedRefund): boolean;
+  /** Whether the booked total has really taken more off CJ's order than this one would. */
+  isOutranked(total: BookedRefund): boolean;
 }
 
 /** Refunds fail and feeds are mapped wrongly, but files also come out of order. So a feed must say it twice to go back. */
 export function weigh(
   said: BookedRefund,
   booked: BookedRefund | undefined,
-  { settledAt, outranks }: Circumstances,
+  { settledAt, isOutranked }: Circumstances,
 ): Weighed {
   if (!booked) return { is: 'new', booked: said };
   const payments = said.payments && { ...booked.payments, ...said.payments };
   const total = payments ? { ...said, ...sumOfPayments(payments), payments } : said;
-  const [amount = '', standing = ''] = [total.refundedTotal, booked.refundedTotal];
-  const { doubt, earlier = [], added } = booked;
+  const [amount = '', bookedAmount = ''] = [total.refundedTotal, booked.refundedTotal];
+  const { stepBack, earlier = [], added } = booked;
   const isSettled = settledAt !== undefined;
-  const doubtBefore = doubt && isSettled && doubt.at <= settledAt ? doubt : undefined;
-  const lastSaid = doubtBefore?.twice ? doubtBefore.total : standing;
-  const isAnswered = doubt && !doubtBefore && total.arrivedAt > doubt.arrivedAt;
-  const unchanged = isAnswered ? { ...booked, doubt: undefined } : booked;
+  const settledStepBack = stepBack && isSettled && stepBack.at <= settledAt ? stepBack : undefined;
+  const lastSaid = settledStepBack?.twice ? settledStepBack.total : bookedAmount;
+  const isAnswered = stepBack && !settledStepBack && total.arrivedAt > stepBack.arrivedAt;
+  const unchanged = isAnswered ? { ...booked, stepBack: undefined } : booked;
 
-  if (isSettled && (amount === lastSaid || amount === doubtBefore?.total)) return { is: 'settled', booked: unchanged };
+  if (isSettled && (amount === lastSaid || amount === settledStepBack?.total))
+    return { is: 'settled', booked: unchanged };
   const saysNoMore = hasSameValues(total, booked) || (isItemised(booked) && !isItemised(total));
-  if (!isSettled && amount === standing && saysNoMore) return { is: 'same', booked: unchanged };
+  if (!isSettled && amount === bookedAmount && saysNoMore) return { is: 'same', booked: unchanged };
 
-  const history = [...new Set([...earlier, standing, amount])].slice(-REMEMBERED);
+  const history = [...new Set([...earlier, bookedAmount, amount])].slice(-REMEMBERED);
   const isBelow = (one: string, other: string): boolean => Money.of(one, undefined).isBelow(Money.of(other, undefined));
-  const isLower = !isSettled && isBelow(amount, standing);
+  const isLower = !isSettled && isBelow(amount, bookedAmount);
   const isOld = isSettled
-    ? [...earlier, standing].includes(amount)
-    : added !== undefined && earlier.includes(amount) && isBelow(standing, amount);
+    ? [...earlier, bookedAmount].includes(amount)
+    : added !== undefined && earlier.includes(amount) && isBelow(bookedAmount, amount);
   const taken: Weighed = { is: 'new', booked: { ...total, earlier: history, added } };
-  if (isLower ? !outranks(total) : !isOld) return taken;
+  const goesBack = isLower ? isOutranked(total) : isOld;
+  if (!goesBack) return taken;
 
   const isFromBefore =
     total.arrivedAt < booked.arrivedAt || isDatedBefore({ time: total.updateTime }, { time: booked.updateTime });
   if (isFromBefore) return { is: isLower ? 'lower' : 'old', booked };
-  const isAgain = doubt?.total === amount && (doubt.twice || total.arrivedAt > doubt.arrivedAt);
-  if (isAgain) return isLower ? { is: 'reversed', booked: { ...booked, doubt: { ...doubt, twice: true } } } : taken;
+  const isAgain = stepBack?.total === amount && (stepBack.twice || total.arrivedAt > stepBack.arrivedAt);
+  if (isAgain)
+    return isLower ? { is: 'reversed', booked: { ...booked, stepBack: { ...stepBack, twice: true } } } : taken;
   const noted =
-    doubt?.total === amount ? doubt : { total: amount, at: total.at, arrivedAt: total.arrivedAt, twice: false };
+    stepBack?.total === amount ? stepBack : { total: amount, at: total.at, arrivedAt: total.arrivedAt, twice: false };
   return {
     is: isLower ? 'lower' : 'old',
-    booked: { ...booked, refundedTotal: lastSaid, earlier: history, doubt: noted },
+    booked: { ...booked, refundedTotal: lastSaid, earlier: history, stepBack: noted },
   };
 }
 
