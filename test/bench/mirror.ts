@@ -21,7 +21,7 @@ export async function benchMirror({ folder, sized }: Setup): Promise<Line[]> {
   const [small, large] = [await verify(folder, orders), await verify(folder, 10 * orders)];
   const times = large.seconds / small.seconds;
   return [
-    calls,
+    ...calls,
     { work: `Mirror and verify, ${formatCount(orders)} orders`, result: show(small) },
     {
       work: `Mirror and verify, ${formatCount(10 * orders)} orders`,
@@ -33,11 +33,17 @@ export async function benchMirror({ folder, sized }: Setup): Promise<Line[]> {
 }
 
 /** Every file has a row that CJ drops, so each run makes all eight passes. */
-async function countCalls(records: number): Promise<Line> {
-  const { tagged, daysAgo, put, wait, settle, drops, cj, now, dropsInSilence } = liveAccount();
+async function countCalls(records: number): Promise<Line[]> {
+  const { tagged, daysAgo, put, wait, settle, drops, cj, deps, now, dropsInSilence } = liveAccount();
   for (let at = 0; at < records; at += 1)
     tagged(`T${at}`, {}, { postingDate: daysAgo(79 * (1 - at / records)), lockingDate: undefined });
   dropsInSilence(({ orderId }) => orderId.endsWith('0'));
+  let lockCalls = 0;
+  const { readPage } = deps;
+  deps.readPage = (token, query, ...rest) => {
+    if (query.filters?.commissionIds) lockCalls += 1;
+    return readPage(token, query, ...rest);
+  };
   const times = [];
   cj.behaviour.fault = ({ api }) => {
     if (api !== 'commissions') return undefined;
@@ -56,12 +62,21 @@ async function countCalls(records: number): Promise<Line> {
   await settle();
   for (const { reports } of drops) assert.deepEqual(reports.at(-1).summary.counts, { missing: 1, confirmed: 4 });
   const skipped = drops.flatMap(({ passes }) => passes).filter(({ unavailable }) => unavailable).length;
-  return {
-    work: `Commission Detail calls for ${FILES} files of corrections in 90 minutes, among ${formatCount(records)} records`,
-    result: `${cj.commissionCalls}, with ${skipped} passes skipped`,
-    target: '600, none skipped',
-    met: cj.commissionCalls < 600 && skipped === 0,
-  };
+  const readingCalls = cj.commissionCalls - lockCalls;
+  return [
+    {
+      work: `Commission Detail calls for ${FILES} files of corrections in 90 minutes, among ${formatCount(records)} records`,
+      result: `${readingCalls}, with ${skipped} passes skipped`,
+      target: '600, none skipped',
+      met: readingCalls < 600 && skipped === 0,
+    },
+    {
+      work: '… and calls to see whether an order is locked',
+      result: `${lockCalls}`,
+      target: `${FILES}`,
+      met: lockCalls <= FILES,
+    },
+  ];
 }
 
 /** The real verify bundle, in a process of its own for each invocation. The orders are put in CJ's books unsent. */
