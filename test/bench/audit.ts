@@ -143,11 +143,11 @@ async function refusal(args: string[], rows: number, { node, env }): Promise<Lin
   const started = performance.now();
   const { code = 0, stderr } = await promisify(execFile)(node, args, { env }).catch((error) => error);
   const seconds = (performance.now() - started) / 1000;
-  const isRefused = code === 1 && stderr.includes(`more than ${formatCount(MAX_ROWS)} rows`);
+  const isRefused = code === 1 && /cannot be read.*(GiB|rows)/.test(stderr);
   return {
     work: `\`audit\` of ${formatCount(rows)} rows`,
     result: isRefused ? `Refused after ${seconds.toFixed(1)} s` : `Exit status ${code}`,
-    target: `Refused, since a file has at most ${formatCount(MAX_ROWS)} rows`,
+    target: `Refused, since a file has at most ${formatCount(MAX_ROWS)} rows and 2 GiB`,
     met: isRefused,
   };
 }
