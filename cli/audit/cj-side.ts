@@ -113,7 +113,7 @@ export class CjSide {
     for (const record of page) {
       this.#bill(record);
       // Bonuses and fees are records too, but of no order.
-      if (record.orderId) this.#orderOf(record.orderId, record).records.push(toCjRecord(record));
+      if (record.orderId) this.#file(record.orderId, record);
     }
   }
 
@@ -129,7 +129,7 @@ export class CjSide {
     });
   }
 
-  #orderOf(orderId: string, record: CommissionRecord): CjOrder {
+  #file(orderId: string, record: CommissionRecord): void {
     const order = this.orders.get(orderId) ?? {
       records: [],
       publisher: this.#publisherOf(record),
@@ -139,8 +139,9 @@ export class CjSide {
     const commission = Number(record.advCommissionAmountAdvCurrency);
     if (commission) order.feeRate ||= Number(record.cjFeeAdvCurrency ?? 0) / commission;
     order.isExtended ||= record.actionStatus?.toLowerCase() === 'extended';
+    // Unlike push, this leaves no spare room in a list that mostly has one record.
+    order.records = order.records.concat(toCjRecord(record));
     this.orders.set(orderId, order);
-    return order;
   }
 
   #publisherOf({ publisherId, publisherName }: CommissionRecord): Publisher {

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { isCjHost } from '../../shared/cj/endpoints.ts';
 import { type Config, loadConfig } from '../../shared/config/config.ts';
 import { tellsRefunds } from '../../shared/order/order.ts';
@@ -22,6 +23,12 @@ interface AuditOptions {
   commissionsUrl?: string;
 }
 
+/**
+ * On a large machine V8 lets the heap grow to four times what is live. And having seen CJ's records last, it would put
+ * short-lived objects straight among the old ones. These take a quarter off the peak of a large audit.
+ */
+const SMALL_HEAP = '--heap-growing-percent=40 --no-allocation-site-pretenuring';
+
 export default async function audit(files: string[], options: AuditOptions): Promise<number> {
   const config = loadConfig(options.config);
   const feed = chooseFeed(config, options.feed);
@@ -30,6 +37,7 @@ export default async function audit(files: string[], options: AuditOptions): Pro
   for (const file of files) fileSource(file);
   const hadAudit = clearFolder(options.out, files);
 
+  setFlagsFromString(SMALL_HEAP);
   const found = await runAudit({ files, feed, config }, cjReader(connection), '', Date.now()).catch((error) => {
     const earlier = hadAudit ? `, and the earlier one in ${options.out} is removed` : '';
     if (error instanceof Error) error.message += ` No audit was written${earlier}.`;
