@@ -28,7 +28,7 @@ export interface Audit extends Matched {
 }
 
 /** Holds an export against CJ's records. It throws unless both were read to their ends. */
-export async function runAudit(given: Export, readCj: ReadCj, _scratch: string, now: number): Promise<Audit> {
+export async function runAudit(given: Export, readCj: ReadCj, now: number): Promise<Audit> {
   const { files, feed, config } = given;
   const { kind, values } = feedNamed(config.feeds, feed) ?? {};
   const account = accountOf(values?.enterpriseId, config);

@@ -38,7 +38,7 @@ export default async function audit(files: string[], options: AuditOptions): Pro
   const hadAudit = clearFolder(options.out, files);
 
   setFlagsFromString(SMALL_HEAP);
-  const found = await runAudit({ files, feed, config }, cjReader(connection), '', Date.now()).catch((error) => {
+  const found = await runAudit({ files, feed, config }, cjReader(connection), Date.now()).catch((error) => {
     const earlier = hadAudit ? `, and the earlier one in ${options.out} is removed` : '';
     if (error instanceof Error) error.message += ` No audit was written${earlier}.`;
     throw error;

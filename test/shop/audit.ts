@@ -25,7 +25,7 @@ async function neglectedShop(seed, folder) {
   return {
     ...world,
     file,
-    audit: () => runAudit({ files: [file], feed: 'shop', config }, readCj, folder, world.now()),
+    audit: () => runAudit({ files: [file], feed: 'shop', config }, readCj, world.now()),
     /** What has come off each order at CJ since, in hundredths. */
     takenOff: () =>
       worths()

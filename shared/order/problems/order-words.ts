@@ -63,12 +63,6 @@ export const ORDER_WORDS = {
       `order ${id} is locked, and CJ dropped this correction when it was sent ${when(fact)}.`,
       'Only CJ can adjust the order.',
     ),
-  'dropped-twice': (id: string) =>
-    cause(
-      'never-posted',
-      `CJ has twice accepted this row for order ${id} and never posted it, so it is not sent a third time.`,
-      'Its first report has the likely causes. A changed row is sent, and "cj-drop retry" sends this one as it is.',
-    ),
   'currency-unknown': (id: string, { amount }: { amount: Money }) =>
     cause(
       'missing-value',

@@ -22,6 +22,16 @@ const MISMATCH_ADVICE: Record<SentKind, string> = {
   cancellations: 'Drop the row again, or ask CJ why.',
 };
 
+export interface Unposted {
+  kind: SentKind;
+  /** CJ has records of the order. */
+  isKnown: boolean;
+}
+
+function likelyCauses({ kind, isKnown }: Unposted): string {
+  return `Likely causes: ${LIKELY_CAUSES[kind].filter((each) => !(isKnown && each === UNKNOWN)).join('; ')}.`;
+}
+
 /** A new order that was placed before the time from which CJ's records are read. */
 export interface Beyond {
   beyond?: { since: number; lookbackDays: number };
@@ -82,14 +92,18 @@ export const POSTING_WORDS = {
       `${noTrace(id, fact)}. CJ does not know the order, and so dropped this row.`,
       'If CJ did not refer it, there is nothing to correct. Otherwise check the id and the tracker, and drop the row again.',
     ),
-  'never-posted': (id: string, fact: Beyond & { kind: SentKind; isKnown: boolean; isCancelled: boolean }) => {
-    const causes = LIKELY_CAUSES[fact.kind].filter((each) => !(fact.isKnown && each === UNKNOWN));
-    return cause(
+  'never-posted': (id: string, fact: Unposted & Beyond & { isCancelled: boolean }) =>
+    cause(
       'never-posted',
       `CJ accepted this row for order ${id} and never posted it.${unchecked(fact)}`,
       fact.isCancelled
         ? 'The order has been reversed at CJ, which cannot be undone. Remove the row.'
-        : `Likely causes: ${causes.join('; ')}. Once that is mended, drop the row again.`,
-    );
-  },
+        : `${likelyCauses(fact)} Once that is mended, drop the row again.`,
+    ),
+  'dropped-twice': (id: string, fact: Unposted) =>
+    cause(
+      'never-posted',
+      `CJ has twice accepted this row for order ${id} and never posted it, so it is not sent a third time.`,
+      `${likelyCauses(fact)} A changed row is sent, and "cj-drop retry" sends this one as it is.`,
+    ),
 };

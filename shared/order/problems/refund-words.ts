@@ -151,6 +151,12 @@ export const REFUND_WORDS = {
       `${amount} is more than is left of order ${id}${seen ? ` (${seen})` : ''}.`,
       `${hasCharged ? 'Check it and chargedTotal' : 'If it includes tax or shipping, add chargedTotal'}; to take back all, cancel the order.`,
     ),
+  'more-than-charged': (id: string, { refunded, charged }: { refunded?: string; charged?: string }) =>
+    cause(
+      'refund-too-large',
+      `${refunded} was refunded of order ${id}, which is more than the ${charged} that was charged.`,
+      'Check both amounts; to take back all, cancel the order.',
+    ),
   'too-many-refunds': (id: string) =>
     cause('refund-too-large', `order ${id} has more refunds than can be kept.`, 'Restate it instead.'),
   'status-not-allowed': (id: string) =>

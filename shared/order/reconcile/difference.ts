@@ -19,7 +19,8 @@ const TRIES = 2;
 export function difference(wanted: Wanted, observed: Observed): Step {
   if (wanted.is === 'moot') return nothing(wanted.because);
   const step = wanted.is === 'placed' ? creationStep(wanted, observed) : correctionStep(wanted, observed);
-  return step.do === 'send' && wasDroppedTwice(wanted, observed) ? nothing({ is: 'dropped-twice' }) : step;
+  if (step.do !== 'send' || !wasDroppedTwice(wanted, observed)) return step;
+  return nothing({ is: 'dropped-twice', kind: wanted.submission.kind, isKnown: observed.history.records.length > 0 });
 }
 
 function correctionStep(wanted: Correction, observed: Observed): Step {

@@ -66,7 +66,8 @@ export function refusalOf(refund: BookedRefund, counted: BookedRefund[], origin:
   const currency = refund.currency ?? ownCurrency;
   const kept = type === 'total' ? keptOf(refund, currency) : undefined;
   if (kept?.is === 'everything') return undefined;
-  if (kept?.is === 'impossible') return { is: 'too-large', amount: refund.refundedTotal, hasCharged: true };
+  if (kept?.is === 'impossible')
+    return { is: 'more-than-charged', refunded: refund.refundedTotal, charged: refund.chargedTotal };
   // Goods in the order's own currency say what is left, whatever the order was made meanwhile.
   const isComparable = (order: Details | undefined): boolean => !currency || currency === order?.currency;
   const goods = kept?.is === 'part' && isComparable(created ?? readings?.[0]) ? kept.goods : undefined;
