@@ -34,6 +34,8 @@ export function placedAt({ eventDate, postingDate }: CjRecord): number {
 }
 
 export function cjHoldingOf(order: CjOrder, { saleAmounts, currency }: Account): CjHolding {
+  const plain = saleAmounts === 'before-discounts' ? undefined : untouched(order.records);
+  if (plain) return plain;
   const chargeOf = (records: CjRecord[]): Charge => {
     const holding = new Holding(records);
     return {
@@ -52,11 +54,37 @@ export function cjHoldingOf(order: CjOrder, { saleAmounts, currency }: Account):
   const locksAt = Math.min(...(standing.length > 0 ? standing : histories).map((each) => each.locksAt ?? Infinity));
   return {
     ...sumOf(sales),
-    first: order.records.length === 1 && original ? sales[0] : original && chargeOf([original]),
+    first: original && chargeOf([original]),
     surplus: smaller.length > 0 ? sumOf(smaller) : undefined,
     placedAt: original && placedAt(original),
     locksAt: Number.isFinite(locksAt) ? locksAt : undefined,
     isGone: standing.length === 0,
+  };
+}
+
+/** Orders are posted in turn, so one mostly locks when the one before it does. */
+const lastLock: { date?: string; time?: number } = {};
+
+/** Nearly every order is one record of a sale, which needs no history and no sums. */
+function untouched(records: CjRecord[]): CjHolding | undefined {
+  const [record] = records;
+  if (records.length > 1 || !record?.original || record.openEnded) return undefined;
+  // With an exponent, 1.005 becomes exactly 100.5, as it would not if it were multiplied.
+  const centsOf = (amount = '0'): number => Math.round(Number(`${amount}e2`));
+  const [value, commission] = [centsOf(record.sale.own), centsOf(record.commission.own)];
+  if (!(value > 0 && commission >= 0)) return undefined;
+  if (record.lockingDate !== lastLock.date) {
+    Object.assign(lastLock, { date: record.lockingDate, time: new OrderHistory(records).locksAt });
+  }
+  const first = { value, commission };
+  return {
+    value,
+    commission,
+    first,
+    surplus: undefined,
+    placedAt: placedAt(record),
+    locksAt: lastLock.time,
+    isGone: false,
   };
 }
 

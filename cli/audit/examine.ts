@@ -69,19 +69,26 @@ export function examineInShop(orderId: string, rows: ShopRow[], examination: Exa
 }
 
 function audited(orderId: string, verdict: Verdict, { publisher, feeRate }: CjOrder, held: CjHolding): Audited {
-  const { value = 0, commission = 0, holds = held.value } = verdict;
+  const { finding, value = 0, commission = 0, holds = held.value, kept } = verdict;
+  const { code, note, excess, isForeign, correction } = verdict;
   return {
     orderId,
+    finding,
     publisher,
     placedAt: held.placedAt,
     locksAt: held.locksAt,
     recorded: held.first?.value,
     charged: held.commission,
-    ...verdict,
     holds,
+    kept,
     value,
     commission,
     fee: Math.round(commission * feeRate),
+    code,
+    note,
+    excess,
+    isForeign,
+    correction,
   };
 }
 

@@ -131,10 +131,11 @@ class Part implements RowSink {
 
   async add(read: ReadRow[]): Promise<void> {
     const { cj, onlyRefunds } = this.gathering;
+    if (read.length === 0) return;
     const heads = read.filter(({ continues }) => !continues);
     for (const { standing } of heads) this.#noteTime(standing?.eventTime);
     const rows = heads.map((row) => shopRowOf(row, this.number));
-    if (rows.length > 0) await cj.readBackTo(this.first);
+    await cj.readBackTo(this.first);
 
     for (const row of rows) {
       const { orderId, hasClickId, fault } = row;

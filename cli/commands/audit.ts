@@ -27,7 +27,7 @@ interface AuditOptions {
  * On a large machine V8 lets the heap grow to four times what is live. And having seen CJ's records last, it would put
  * short-lived objects straight among the old ones. These take a quarter off the peak of a large audit.
  */
-const SMALL_HEAP = '--heap-growing-percent=40 --no-allocation-site-pretenuring';
+const SMALL_HEAP = '--heap-growing-percent=50 --no-allocation-site-pretenuring';
 
 export default async function audit(files: string[], options: AuditOptions): Promise<number> {
   const config = loadConfig(options.config);
