@@ -4,7 +4,7 @@ import { Money } from '../../shared/order/money.ts';
 import type { Coverage, Known, RunFacts } from '../../shared/order/observed/known.ts';
 import type { Decision } from '../../shared/order/reconcile/decision.ts';
 import { plan } from '../../shared/order/reconcile/plan.ts';
-import { standingOf } from '../../shared/order/reconcile/standing.ts';
+import { sidesOf } from '../../shared/order/reconcile/sides.ts';
 import type { Refund } from '../../shared/order/refund.ts';
 import type { Cause } from '../../shared/outcomes/problems.ts';
 import { DAY_MS } from '../../shared/time/time.ts';
@@ -61,7 +61,7 @@ export function examineInShop(orderId: string, rows: ShopRow[], examination: Exa
   const refunds = refundsOf(rows);
   const known = knownOf({ records: [] }, examination);
   const kept =
-    refunds.length > 0 ? standingOf(refunds, known, run, now)?.kept : Money.of(rows[0]?.goods, account.currency);
+    refunds.length > 0 ? sidesOf(refunds, known, run, now)?.kept : Money.of(rows[0]?.goods, account.currency);
   const isForeign = refunds.some((refund) => isInAnotherCurrency(refund, account));
   const cents = isForeign ? undefined : kept?.cents;
   const verdict = unreadable(rows) ?? { finding: 'not-at-cj', kept: cents, value: cents ?? 0, isForeign };
@@ -168,7 +168,7 @@ function compared(rows: ShopRow[], known: Known, held: CjHolding, { account, run
   // A lead has a commission and no sale.
   if (held.first?.value === 0) return AGREES;
   if (refunds.length === 1 && !rows[0]?.speaks && isPlainly(held.value, first)) return { ...AGREES, kept: held.value };
-  const { kept, holds } = standingOf(refunds, known, run, now) ?? {};
+  const { kept, holds } = sidesOf(refunds, known, run, now) ?? {};
   if (!kept || !holds) return AGREES;
   const amounts = { holds: holds.cents, kept: kept.cents };
   if (holds.isNear(kept)) return { ...AGREES, ...amounts };

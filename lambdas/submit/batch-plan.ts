@@ -1,5 +1,5 @@
 import { hasRefundedTotal } from '../../shared/ledger/refunded-orders.ts';
-import { valueCents } from '../../shared/order/cents.ts';
+import { worthCents } from '../../shared/order/cents.ts';
 import type { Known } from '../../shared/order/observed/known.ts';
 import type { Decided, Send } from '../../shared/order/reconcile/decision.ts';
 import { plan } from '../../shared/order/reconcile/plan.ts';
@@ -49,7 +49,7 @@ export async function planBatch(batch: number, approved: BatchPlan | undefined, 
 }
 
 function shownAs({ order, submission: { kind }, value, stake, locksAt, cancels }: Send): Result {
-  const created = kind === 'orders' ? { before: 0, after: valueCents(order), currency: order.currency } : undefined;
+  const created = kind === 'orders' ? { before: 0, after: worthCents(order), currency: order.currency } : undefined;
   return { outcome: 'not-sent', planned: kind, value: value ?? created, stake, locksAt, cancels: cancels || undefined };
 }
 

@@ -58,8 +58,8 @@ function itemCents(items: Item[]): [net: number, gross: number] {
   return [gross - discounts, gross];
 }
 
-/** The order's amount, or else what its items come to. */
-export function orderCents({ amount, items }: Priced): number | undefined {
+/** As `amountOf`, which is exact. */
+export function amountCents({ amount, items }: Priced): number | undefined {
   if (amount !== undefined) return toCents(amount);
   return items && Math.round(itemCents(items)[0]);
 }
@@ -70,8 +70,8 @@ export function fitsItems(cents: number, items: Item[], discount: string | undef
   return fitsTotal(cents, net, discount) || fitsTotal(cents, gross, discount);
 }
 
-/** What an order is worth: its amount less all its discounts. An amount may already have the items' taken off. */
-export function valueCents({ amount, discount, items = [] }: Priced): number {
+/** As `worthOf`, which is exact. */
+export function worthCents({ amount, discount, items = [] }: Priced): number {
   const [net, gross] = itemCents(items);
   const total = amount === undefined || Math.abs(toCents(amount) - net) < 1 ? net : toCents(amount) - (gross - net);
   return Math.max(0, Math.round(total) - centsOrZero(discount));

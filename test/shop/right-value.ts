@@ -19,6 +19,8 @@ function doubtOf(sale) {
   const tax = sum(units, (unit) => unit.tax) + shippingTax;
   const gone = units.filter(({ isKept }) => !isKept);
   const looksLike = (amount) => amount > 0 && Math.abs(refunded - amount) <= ROUNDING;
+  const looksLikeShipping =
+    refunded >= sale.shipping && refunded <= sale.shipping * (1 + sale.traits.taxRate) + ROUNDING;
   const hasTwoRates = tax > 0 && new Set(units.map(({ isExempt }) => isExempt)).size > 1;
   const doubts = [
     {
@@ -39,7 +41,10 @@ function doubtOf(sale) {
     },
     {
       doubt: 'goods that cost as much as the shipping or the tax',
-      applies: !shippingRefunded && [sale.shipping, shippingCost, tax, shippingPaid + tax].some(looksLike),
+      applies:
+        !shippingRefunded &&
+        refunded > 0 &&
+        (looksLikeShipping || [sale.shipping, tax, shippingPaid + tax].some(looksLike)),
       over: costOf(gone),
     },
   ].filter(({ applies }) => applies && !sale.cancelledAt);

@@ -1,5 +1,5 @@
 import type { Run } from '../../../shared/ledger/runs.ts';
-import { valueCents } from '../../../shared/order/cents.ts';
+import { worthCents } from '../../../shared/order/cents.ts';
 import type { Stake } from '../../../shared/order/reconcile/decision.ts';
 import type { Outcome } from '../../../shared/outcomes/outcomes.ts';
 import type { Problem } from '../../../shared/outcomes/problems.ts';
@@ -78,7 +78,7 @@ function askedBy(row: SettledRow, { kind, receivedAt }: Run, now: number): Track
     // The records that CJ had by now are the ones that were found wrong. A new order's may be older than its row.
     const since = row.outcome === 'mismatch' ? now : (sent?.kind ?? kind) === 'orders' ? 0 : sentAt;
     const stated = kind === 'orders' || kind === 'restatements' ? row.cents : undefined;
-    return { cents: value?.after ?? (sent ? valueCents(sent.order) : stated), currency, since, before: value?.before };
+    return { cents: value?.after ?? (sent ? worthCents(sent.order) : stated), currency, since, before: value?.before };
   }
   if (!value) return undefined;
   // The records that CJ had when the file came are the ones that the rules went by.

@@ -90,9 +90,9 @@ export class FeedRows implements RowReader {
       const isWithheld = withheld && !isWanted;
       const why = isWithheld ? withheld : (leftOut[at] ?? NOT_REFERRED);
       const row = unreadRow(line, why, isWithheld ? this.#cells.kept(cells) : [], orderId);
-      if (rows.length === 0 && this.#tools.validator.standingOf) {
+      if (rows.length === 0 && this.#tools.validator.sidesOf) {
         this.#cells.supply(cells);
-        row.standing = this.#tools.validator.standingOf(this.#marked(new RowDraft(line, cells), first));
+        row.standing = this.#tools.validator.sidesOf(this.#marked(new RowDraft(line, cells), first));
       }
       rows.push(row);
     }

@@ -30,12 +30,12 @@ export function compileCharged({ field }: FileSetup): ChargedReader {
 }
 
 /** How much of a new order's value was never paid. `unpaidTotal` has its tax in it, so it counts as a share. */
-export function unpaidGoods(valueCents: number, charged: Charged & { unpaidTotal: string }): number {
+export function unpaidGoods(worthCents: number, charged: Charged & { unpaidTotal: string }): number {
   // With no tax column, only the total shows what the goods cost.
   const isTaxHidden = charged.chargedTax === undefined && charged.chargedTotal !== undefined;
-  const chargedGoods = isTaxHidden ? undefined : (charged.chargedGoods ?? formatCents(valueCents));
+  const chargedGoods = isTaxHidden ? undefined : (charged.chargedGoods ?? formatCents(worthCents));
   const kept = keptOf({ ...charged, chargedGoods }, undefined);
-  if (kept.is !== 'part' || !kept.paid) return kept.is === 'nothing' ? valueCents : 0;
+  if (kept.is !== 'part' || !kept.paid) return kept.is === 'nothing' ? worthCents : 0;
   const unpaid = toCents(charged.unpaidTotal);
-  return Math.round((valueCents * unpaid) / (unpaid + kept.paid.cents));
+  return Math.round((worthCents * unpaid) / (unpaid + kept.paid.cents));
 }

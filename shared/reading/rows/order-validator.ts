@@ -1,4 +1,4 @@
-import { orderCents } from '../../order/cents.ts';
+import { amountCents } from '../../order/cents.ts';
 import type { Order, RowHints } from '../../order/order.ts';
 import type { Repeats } from '../repeats/repeats.ts';
 import { isPlainWholeNumber } from '../values/numbers.ts';
@@ -42,7 +42,7 @@ export function compileOrderValidator(setup: FileSetup, repeats: Repeats): RowVa
       const hints: RowHints = {};
       const order = readOrder(draft, rowAccount, hints);
       const id = order.orderId || orderId.text(draft);
-      const row = draftedRow(draft, id, tracker.text(draft), order.currency, orderCents(order));
+      const row = draftedRow(draft, id, tracker.text(draft), order.currency, amountCents(order));
       if (id !== '') previous = order;
       if (draft.invalid) {
         repeats.noteInvalid(draft.line, previous && continuesPrevious(draft, order, previous) ? previous : order);

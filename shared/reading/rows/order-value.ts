@@ -1,4 +1,4 @@
-import { centsOrZero, fitsItems, formatCents, orderCents, toCents, valueCents } from '../../order/cents.ts';
+import { amountCents, centsOrZero, fitsItems, formatCents, toCents, worthCents } from '../../order/cents.ts';
 import type { Item, Order } from '../../order/order.ts';
 import type { Wording } from '../../outcomes/problems.ts';
 import { takesGoodsForAmount } from '../feeds/feed.ts';
@@ -32,7 +32,7 @@ export function compileOrderValue(
   function checkFit(row: RowDraft, stated: string, lines: Item[], off: string | undefined): void {
     const cents = toCents(stated);
     if (fitsItems(cents, lines, undefined)) return;
-    const total = formatCents(orderCents({ items: lines }) ?? 0);
+    const total = formatCents(amountCents({ items: lines }) ?? 0);
     const wording: Wording = fitsItems(cents, lines, off)
       ? [
           `${stated} is what the items come to (${total}) after the discount of ${off}, which CJ will take off again.`,
@@ -46,8 +46,8 @@ export function compileOrderValue(
   }
 
   function leaveOutItems(row: RowDraft, order: Order, lines: Item[], why: string): void {
-    const net = orderCents({ items: lines }) ?? 0;
-    const gross = orderCents({ items: lines.map((item) => ({ ...item, discount: undefined })) }) ?? 0;
+    const net = amountCents({ items: lines }) ?? 0;
+    const gross = amountCents({ items: lines.map((item) => ({ ...item, discount: undefined })) }) ?? 0;
     // The items' own discounts must not leave with them.
     if (order.amount === undefined || toCents(order.amount) === gross) order.amount = formatCents(net);
     order.items = undefined;
@@ -61,7 +61,7 @@ export function compileOrderValue(
       order.discount = formatCents(centsOrZero(order.discount) + cents);
       return;
     }
-    order.amount = formatCents(valueCents(order) - cents + centsOrZero(order.discount));
+    order.amount = formatCents(worthCents(order) - cents + centsOrZero(order.discount));
     if (!order.items) return;
     order.items = undefined;
     const finding = `an edit removed some of its lines, so the order is sent with an amount of ${order.amount} and no items.`;
@@ -91,7 +91,7 @@ export function compileOrderValue(
 
     const unpaidTotal = charged?.readUnpaid(row);
     if (!charged || !unpaidTotal || row.invalid) return;
-    const cents = unpaidGoods(valueCents(order), { ...charged.read(row), unpaidTotal });
+    const cents = unpaidGoods(worthCents(order), { ...charged.read(row), unpaidTotal });
     takeOff(row, order, cents, tracker?.itemBased === true);
   };
 }

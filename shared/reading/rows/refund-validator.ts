@@ -99,7 +99,7 @@ export function compileRefundValidator(
     ]);
   }
 
-  function standingOf(draft: RowDraft, speaks = false): Standing {
+  function sidesOf(draft: RowDraft, speaks = false): Standing {
     return { speaks, isPaid: !draft.isUnpaid, ...sale.standing(draft) };
   }
 
@@ -142,7 +142,7 @@ export function compileRefundValidator(
       context.currency,
       money ? toCents(money) : undefined,
     );
-    if (everyOrder) row.standing = standingOf(draft, refunds || sells);
+    if (everyOrder) row.standing = sidesOf(draft, refunds || sells);
     if (draft.invalid) return row;
     account.agree(rowAccount, draft.line);
     if (hints.dayEnd) row.hints = hints;
@@ -162,7 +162,7 @@ export function compileRefundValidator(
   return {
     validate,
     noteUnread: (draft) => noteUnread(draft, orderId.text(draft), undefined, returned.exist),
-    standingOf: everyOrder ? standingOf : undefined,
+    sidesOf: everyOrder ? sidesOf : undefined,
     passesOver: passOver && passesOver,
   };
 }

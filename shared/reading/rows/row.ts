@@ -64,7 +64,7 @@ export interface RowValidator {
   /** Hears of a row that cannot be read. Its first cells may still name an order that other rows hold part of. */
   noteUnread(draft: RowDraft): void;
   /** Under `everyOrder`, for an order that its feed leaves out. */
-  standingOf?(draft: RowDraft): Standing;
+  sidesOf?(draft: RowDraft): Standing;
   /** Under `passOver`, whether the order of this row is to give no rows at all. */
   passesOver?(draft: RowDraft): boolean;
 }

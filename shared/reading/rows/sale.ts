@@ -1,4 +1,4 @@
-import { centsOrZero, formatCents, orderCents, toCents } from '../../order/cents.ts';
+import { amountCents, centsOrZero, formatCents, toCents } from '../../order/cents.ts';
 import type { Order } from '../../order/order.ts';
 import { isError, type Problem, rowProblem } from '../../outcomes/problems.ts';
 import type { Repeats } from '../repeats/repeats.ts';
@@ -55,7 +55,7 @@ export function compileSale(setup: FileSetup, repeats: Repeats): SaleReader {
         repeats.noteInvalid(row.line, order);
         return [...known, ...row.withdraw(isError)];
       }
-      const repeat = repeats.whyNot(row.line, order, orderJson(order), orderCents(order));
+      const repeat = repeats.whyNot(row.line, order, orderJson(order), amountCents(order));
       return repeat?.code === 'conflicting-rows' ? [rowProblem(row.line, repeat)] : order;
     },
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { packagePath } from '../../../infra/package-path.ts';
-import { valueCents } from '../../../shared/order/cents.ts';
+import { worthCents } from '../../../shared/order/cents.ts';
 import { ACCOUNT, read } from '../../rigs/files.ts';
 import { memoryWorld } from '../../rigs/memory-world.ts';
 import { shopifyExport, shopifyOrder } from '../../rigs/shopify.ts';
@@ -82,7 +82,7 @@ it.each(RECIPES)('the recipe $name leaves CJ with what the customers kept, and b
   const { cj, drop } = memoryWorld(configOf(feed));
   for (const name of NAMES) cj.books.track({ ...name, eventTime: '2026-05-04T00:00:00Z', amount: '100.00' });
   const { summary } = await drop(`${feed.name}/a.csv`, file);
-  expect(NAMES.map((name) => valueCents(cj.books.holding(name).state ?? {}) / 100)).toEqual(kept);
+  expect(NAMES.map((name) => worthCents(cj.books.holding(name).state ?? {}) / 100)).toEqual(kept);
   expect(summary.status).toBe('success');
 });
 

@@ -10,7 +10,7 @@ import { goodsCharged, goodsKept } from '../wanted/kept.ts';
 import { statementsOf } from '../wanted/statements.ts';
 import { worthOf } from '../worth.ts';
 
-export interface Standing {
+export interface Sides {
   /** The goods that the customer kept, without tax, in the rows' currency. Nothing if the rows do not say. */
   kept: Money | undefined;
   /** What CJ holds, after discounts. Nothing if it has no such order, or its records can be read in two ways. */
@@ -18,7 +18,7 @@ export interface Standing {
 }
 
 /** Both sides of an order, for showing. What is done about the difference is `plan`'s to say. */
-export function standingOf(rows: Refund[], known: Known, run: RunFacts, now: number): Standing | undefined {
+export function sidesOf(rows: Refund[], known: Known, run: RunFacts, now: number): Sides | undefined {
   const [first] = rows;
   if (!first) return undefined;
   const numbered = rows.map((refund, line) => ({ line, refund }));
