@@ -55,7 +55,7 @@ export async function reviewRun(
     isOver: !isLive || checking.finished,
     unchecked: isLive && checking.gaveUp && facts.account?.companyId ? checking.unavailable : undefined,
     accountCurrency: facts.account?.currency,
-    hidesValues: parseInboxKey(run.file).partnerName !== undefined,
+    isPartners: parseInboxKey(run.file).partnerName !== undefined,
   });
 
   const tally = new Tally();

@@ -16,7 +16,7 @@ export interface SettledRow extends Row {
 
 export interface Circumstances extends Progression {
   /** The report is a partner's. */
-  hidesValues: boolean;
+  isPartners: boolean;
   accountCurrency: string | undefined;
 }
 
@@ -47,9 +47,9 @@ export async function* settledRows(
   }
 }
 
-function settle(row: SettledRow, fullResult: Result, { hidesValues, accountCurrency }: Circumstances): void {
+function settle(row: SettledRow, fullResult: Result, { isPartners, accountCurrency }: Circumstances): void {
   const warn = (cause: Cause): Problem => ({ ...rowProblem(row.line, cause), severity: 'warning' });
-  const result = disclosedResult(fullResult, hidesValues);
+  const result = disclosedResult(fullResult, isPartners);
   row.fullResult = fullResult;
   row.result = result;
   row.outcome = result.outcome;
