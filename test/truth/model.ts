@@ -100,7 +100,8 @@ export class Life {
     const newest = this.newestRestatements;
     const restated = newest.map((row) => worth(RESTATED[row.to]));
 
-    let endings = restated.length > 0 ? restated : [this.leftAfter(refunds)];
+    let endings =
+      restated.length > 0 ? restated : [refunds, ...this.#lessFailed(refunds)].map((some) => this.leftAfter(some));
     // A restatement may or may not include a refund, so either may stand. Only a restatement can raise an order.
     if (restated.length > 0 && refunds.length > 0) {
       const subsets = [[]];
@@ -139,6 +140,13 @@ export class Life {
       ) ||
       new Set(this.of('refunds').map(({ allChannels }) => allChannels)).size > 1
     );
+  }
+
+  /** The refunds again for each lowered total, without the higher ones that its feed went back on. */
+  #lessFailed(refunds) {
+    const isUndone = (row, lower) =>
+      row.allChannels === lower.allChannels && row.percent > lower.percent && row.at < lower.at;
+    return this.loweredTotals.map((lower) => refunds.filter((row) => !isUndone(row, lower)));
   }
 
   #firstSaid(row) {

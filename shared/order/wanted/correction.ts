@@ -1,5 +1,6 @@
 import { Money } from '../money.ts';
 import type { Observed } from '../observed/observed.ts';
+import { unitOf } from '../observed/record.ts';
 import type { Details, OrderRow } from '../order.ts';
 import type { Fact } from '../problems/facts.ts';
 import { isSameState } from '../sent/content.ts';
@@ -73,11 +74,16 @@ function newestRestatement({
   ]);
 }
 
-/** CJ's records have no currency code, so for an order that only CJ knows, the account's is a guess. */
-function unknownCurrency({ order, hints }: OrderRow, last: Details, { history }: Observed): Fact | undefined {
+/**
+ * CJ's records have no currency code, so for an order that came by the tag, the account's is a guess. It stays one after
+ * a refund has rebuilt the order in that currency.
+ */
+function unknownCurrency({ order, hints }: OrderRow, last: Details, observed: Observed): Fact | undefined {
+  const { history, creation, run } = observed;
   const recorded = Money.of(history.original?.sale.own, undefined);
   const amount = amountOf(order);
-  const isGuess = !last.currency && (hints?.assumedCurrency || !order.currency);
+  const isOfRecord = creation.log.length === 0 && unitOf(last.currency, run.account.currency) !== undefined;
+  const isGuess = (!last.currency || isOfRecord) && (hints?.assumedCurrency || !order.currency);
   const isImplausible = amount && recorded.isPositive && recorded.times(IMPLAUSIBLE_GROWTH).isBelow(amount);
   return isGuess && isImplausible ? { is: 'currency-unknown', amount } : undefined;
 }

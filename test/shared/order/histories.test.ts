@@ -228,6 +228,15 @@ describe("a restatement and the order's other details", () => {
     expect([endings, sent('A')]).toEqual([['invalid missing-value'], []]);
   });
 
+  it('does not take yen for dollars after a refund has rebuilt the order in dollars', async () => {
+    const { tagged, drop, held, daysAgo } = liveAccount();
+    tagged('A', { currency: 'JPY', amount: '10000.00' });
+    await drop('refunds/half.csv', [{ orderId: 'A', refundedTotal: '5000', chargedTotal: '10000' }]);
+    const row = restatement('A', { amount: '4000', currency: undefined, updateTime: daysAgo(0) });
+    const { endings } = await drop('r.csv', [row]);
+    expect([endings, held('A')]).toMatchObject([['invalid missing-value'], { amount: '35.00', currency: 'USD' }]);
+  });
+
   it.each([
     [{ discount: '5.00' }, {}, 'drops-details'],
     [{ items: 'A;25.00;2' }, {}, 'drops-details'],
