@@ -6,6 +6,7 @@ import { useWorkbench } from '../rigs/workbench.ts';
 
 const SCHEDULES = Number(process.env.FAULT_SCHEDULES ?? 40);
 const SEED = Number(process.env.FAULT_SEED ?? 1);
+const READS = /^(Get|BatchGet|Head|List|Query)/;
 
 const bench = await useWorkbench();
 const { cj, put, settle, takenFor } = bench;
@@ -91,7 +92,8 @@ it.each([order, refund])(
     const calls = await play(() => undefined);
     expect(new Set(calls.map(({ step }) => step))).toEqual(new Set(['split', 'submit', 'report', 'verify']));
     for (const [at, { step, name }] of calls.entries()) {
-      for (const verdict of ['die-before', 'die-after']) {
+      // To die after a read leaves just what dying before it does.
+      for (const verdict of READS.test(name) ? ['die-before'] : ['die-before', 'die-after']) {
         await play(() => (bench.calls.length === at + 1 ? verdict : undefined)).catch((cause) => {
           throw new Error(`${verdict} call ${at}, ${name} in ${step}`, { cause });
         });

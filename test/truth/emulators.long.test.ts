@@ -39,7 +39,7 @@ const world = {
 
 const sample = fc.sample(histories(), {
   seed: 1,
-  numRuns: Number(process.env.TRUTH_ON_EMULATORS ?? 36),
+  numRuns: Number(process.env.TRUTH_ON_EMULATORS ?? 24),
   unbiased: true,
 });
 

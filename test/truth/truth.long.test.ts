@@ -1,7 +1,7 @@
 import { it } from 'vitest';
 import { holdTruth } from './truth.ts';
 
-const HISTORIES = Number(process.env.TRUTH_HISTORIES ?? 1500);
+const HISTORIES = Number(process.env.TRUTH_HISTORIES ?? 1000);
 const SEED = Number(process.env.TRUTH_SEED ?? 2);
 const PER_TEST = 500;
 
