@@ -10,7 +10,7 @@ import { formatCount } from '../../shared/text/text.ts';
 import { restatement } from '../rigs/files.ts';
 import { liveAccount } from '../rigs/lives.ts';
 import { startPipeline } from '../rigs/pipeline.ts';
-import { type Line, type Measurement, measureBundle, type Setup, show } from './measure.ts';
+import { type Line, type Measurement, measureBundle, type Setup, show, typical } from './measure.ts';
 import { writeOrdersFile } from './orders-file.ts';
 
 const FILES = 180;
@@ -18,7 +18,10 @@ const FILES = 180;
 export async function benchMirror({ folder, sized }: Setup): Promise<Line[]> {
   const calls = await countCalls(sized(300_000));
   const orders = sized(100_000);
-  const [small, large] = [await verify(folder, orders), await verify(folder, 10 * orders)];
+  // One short run can take twice as long as the next, so it is made on both sides of the long one.
+  const before = await verify(folder, orders);
+  const large = await verify(folder, 10 * orders);
+  const small = typical([before, await verify(folder, orders), await verify(folder, orders)]);
   const times = large.seconds / small.seconds;
   return [
     ...calls,
